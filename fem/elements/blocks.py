@@ -1,15 +1,14 @@
 """A sparse symmetric matrix of 3 x 3 blocks, one for each pair of nodes that share an element."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
-from numba import prange
 from numpy.typing import NDArray
-from scipy.sparse import bsr_array
+from scipy.sparse import bsr_array, csr_array
 
-from fem.compiled import compiled, threaded
+from fem.compiled import compiled, in_shares
 from geometry.mesh import Floats, Ints
 
 Indices = NDArray[np.int32]
@@ -42,6 +41,9 @@ class BlockMatrix:
         """The row of each block."""
         return np.repeat(np.arange(self.nodes), np.diff(self.starts))
 
+    def rows_at(self, places: Ints) -> Ints:
+        return np.searchsorted(self.starts, places.astype(np.int32), side="right") - 1
+
     @cached_property
     def diagonal_places(self) -> Ints:
         nodes = np.arange(self.nodes)
@@ -49,7 +51,8 @@ class BlockMatrix:
 
     def places(self, rows: Ints, columns: Ints | Indices) -> Ints:
         """Where the blocks of these node pairs are stored. Raises `LookupError` if one has no block."""
-        places = _places(self.starts, self.columns, rows.astype(np.int64), columns.astype(np.int64))
+        places = np.empty(len(rows), dtype=np.int64)
+        _places(self.starts, self.columns, rows.astype(np.int64), columns.astype(np.int64), places)
         if (places < 0).any():
             lost = np.argmin(places)
             raise LookupError(f"the matrix has no block for the nodes {rows[lost]} and {columns[lost]}")
@@ -57,9 +60,9 @@ class BlockMatrix:
 
     def __matmul__(self, vector: Floats) -> Floats:
         """Times a flat vector (3 * nodes,)."""
-        product = np.empty(3 * self.nodes)
-        _multiply(self.starts, self.columns, self.blocks.ravel(), np.ascontiguousarray(vector), product)
-        return product
+        motion, product = np.ascontiguousarray(vector).reshape(-1, 3), np.empty((self.nodes, 3))
+        in_shares(partial(_multiply, self.starts, self.columns, self.blocks, motion, product), self.nodes)
+        return product.ravel()
 
     def __add__(self, other: "BlockMatrix") -> "BlockMatrix":
         """The sum. The blocks that only the other has become `pairs`."""
@@ -106,7 +109,9 @@ class BlockSum:
         """(k, 3, 3) the sum at rising places of the base."""
         found = self.base.blocks[places]
         for term, own in zip(self.terms, self._places, strict=True):
-            found[np.isin(places, own)] += term.blocks[np.isin(own, places)]
+            at = np.searchsorted(places, own)
+            wanted = np.append(places, -1)[at] == own
+            found[at[wanted]] += term.blocks[wanted]
         return found
 
     @cached_property
@@ -114,11 +119,18 @@ class BlockSum:
         """(nodes, 3, 3)."""
         return self.blocks_at(self.base.diagonal_places)
 
-    def summed(self, precision: type[np.floating[Any]] = np.float64) -> BlockMatrix:
-        """As one matrix of its own. Terms cancel the base in places, so they are added before rounding."""
-        entries = self.base.blocks.astype(precision)
+    @cached_property
+    def changed(self) -> Ints:
+        """The rising places of the base at which some term has a block."""
+        is_changed = np.zeros(len(self.base.columns), dtype=bool)
         for places in self._places:
-            entries[places] = self.blocks_at(places)
+            is_changed[places] = True
+        return np.flatnonzero(is_changed)
+
+    def summed(self) -> BlockMatrix:
+        """As one matrix of its own."""
+        entries = self.base.blocks.copy()
+        entries[self.changed] = self.blocks_at(self.changed)
         return BlockMatrix(self.base.starts, self.base.columns, entries, self.base.pairs)
 
 
@@ -135,85 +147,63 @@ def zeros(cells: Ints, nodes: int, pairs: Ints | None = None) -> BlockMatrix:
     cells = np.ascontiguousarray(np.vstack([cells, pairs[:, np.arange(cells.shape[1]) % 2]]))
     first, touching = cells_around(cells, nodes)
     starts = np.zeros(nodes + 1, dtype=np.int32)
-    _neighbours(cells, first, touching, starts, np.empty(0, dtype=np.int32))
+    _neighbours(cells, first, touching, np.full(nodes, -1), starts[1:], np.empty(0, dtype=np.int32))
     np.cumsum(starts, out=starts)
     columns = np.empty(starts[-1], dtype=np.int32)
-    _neighbours(cells, first, touching, starts, columns)
+    _neighbours(cells, first, touching, np.full(nodes, -1), starts.copy(), columns)
     return BlockMatrix(starts, columns, np.zeros((len(columns), 3, 3)), pairs)
 
 
-@compiled
+def incidence(cells: Ints, nodes: int) -> Sparse:
+    """(cells, nodes) true where one of the cells (k, n) has that node."""
+    starts = np.arange(0, cells.size + 1, cells.shape[1])
+    return csr_array((np.ones(cells.size, dtype=bool), cells.flatten(), starts), (len(cells), nodes))
+
+
 def cells_around(cells: Ints, nodes: int) -> tuple[Ints, Ints]:
-    """Node i belongs to the cells `touching[first[i]:first[i + 1]]`."""
-    first = np.zeros(nodes + 2, dtype=np.int64)
-    for member in cells.ravel():
-        first[member + 2] += 1
-    for node in range(nodes):
-        first[node + 2] += first[node + 1]
-    touching = np.empty(cells.size, dtype=np.int64)
-    for cell in range(len(cells)):
-        for node in cells[cell]:
-            touching[first[node + 1]] = cell
-            first[node + 1] += 1
-    return first[:-1], touching
+    """Node i belongs to the cells `touching[first[i]:first[i + 1]]`, as often as each lists it."""
+    by_node = incidence(cells, nodes).tocsc()
+    return by_node.indptr.astype(np.int64), by_node.indices.astype(np.int64)
 
 
 @compiled
-def _neighbours(cells: Ints, first: Ints, touching: Ints, starts: Indices, columns: Indices) -> None:
-    """Counts each row into `starts` if `columns` is empty, and else fills `columns`."""
-    nodes = len(first) - 1
-    seen_from = np.full(nodes, -1, dtype=np.int32)
-    free = starts.copy()
+def _neighbours(
+    cells: Ints, first: Ints, touching: Ints, seen_from: Ints, ends: Indices, columns: Indices
+) -> None:
+    """Moves each row's end on by one for each block, and writes `columns` there unless that is empty."""
     # The pattern is symmetric, so handing each node to its neighbours' rows in turn leaves them sorted.
-    for node in range(nodes):
+    for node in range(len(first) - 1):
         for k in range(first[node], first[node + 1]):
             for a in range(cells.shape[1]):
                 other = cells[touching[k], a]
                 if seen_from[other] != node:
                     seen_from[other] = node
                     if len(columns):
-                        columns[free[other]] = node
-                        free[other] += 1
-                    else:
-                        starts[node + 1] += 1
+                        columns[ends[other]] = node
+                    ends[other] += 1
 
 
 @compiled
-def _places(starts: Indices, columns: Indices, rows: Ints, wanted: Ints) -> Ints:
-    places = np.empty(len(rows), dtype=np.int64)
+def _places(starts: Indices, columns: Indices, rows: Ints, wanted: Ints, places: Ints) -> None:
     for k in range(len(rows)):
-        places[k] = find_block(starts, columns, rows[k], wanted[k])
-    return places
+        places[k] = -1
+        for place in range(starts[rows[k]], starts[rows[k] + 1]):
+            if columns[place] == wanted[k]:
+                places[k] = place
+                break
 
 
 @compiled
-def find_block(starts: Indices, columns: Indices, row: np.int64, column: int) -> int:
-    """Where a block is stored, or -1."""
-    for place in range(starts[row], starts[row + 1]):
-        if columns[place] == column:
-            return place
-    return -1
-
-
-@compiled
-def row_product(
-    starts: Indices, columns: Indices, entries: Any, vector: Any, row: int
-) -> tuple[Any, Any, Any]:
-    """One block row, with its blocks flattened into `entries`, times a vector, in the entries' precision."""
-    x = y = z = entries.dtype.type(0)
-    # Unsigned indices spare the test for negative ones.
-    for place in range(np.uint64(starts[row]), np.uint64(starts[row + 1])):
-        at, column = np.uint64(9) * np.uint64(place), np.uint64(3) * np.uint64(columns[place])
-        u, v, w = vector[column], vector[column + np.uint64(1)], vector[column + np.uint64(2)]
-        block = entries[at : at + np.uint64(9)]
-        x += block[0] * u + block[1] * v + block[2] * w
-        y += block[3] * u + block[4] * v + block[5] * w
-        z += block[6] * u + block[7] * v + block[8] * w
-    return x, y, z
-
-
-@threaded
-def _multiply(starts: Indices, columns: Indices, entries: Floats, vector: Floats, product: Floats) -> None:
-    for row in prange(len(starts) - 1):
-        x, y, z = row_product(starts, columns, entries, vector, row)
-        product[3 * row], product[3 * row + 1], product[3 * row + 2] = x, y, z
+def _multiply(
+    starts: Indices, columns: Indices, blocks: Floats, vector: Floats, product: Floats, low: int, high: int
+) -> None:
+    for row in range(low, high):
+        x = y = z = 0.0
+        # Unsigned indices spare the test for negative ones.
+        for place in range(np.uint64(starts[row]), np.uint64(starts[row + 1])):
+            block, column = blocks[place], np.uint64(columns[place])
+            u, v, w = vector[column, 0], vector[column, 1], vector[column, 2]
+            x += block[0, 0] * u + block[0, 1] * v + block[0, 2] * w
+            y += block[1, 0] * u + block[1, 1] * v + block[1, 2] * w
+            z += block[2, 0] * u + block[2, 1] * v + block[2, 2] * w
+        product[row, 0], product[row, 1], product[row, 2] = x, y, z

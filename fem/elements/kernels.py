@@ -4,16 +4,24 @@ A form is evaluated once for each pair of shape functions, 900 times for the sti
 scalar gradients gives all the blocks of an element.
 """
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
-from numba import get_num_threads, prange
 from scipy.sparse import coo_array
 
-from fem.compiled import compiled, threaded
+from fem.compiled import compiled, in_shares
 from fem.elements import blocks
 from fem.elements.blocks import BlockMatrix, Indices, Sparse
-from fem.elements.mapping import chunks, map_gradients, mapped_gradients
-from fem.elements.quadrature import curved_rule, linear_values, straight_rule
-from geometry.mesh import Bools, Floats, Ints, Mesh
+from fem.elements.mapping import chunks, mapped_gradients
+from fem.elements.quadrature import Rule, curved_rule, linear_values, straight_rule
+from geometry.mesh import Floats, Ints, Mesh
+
+# A (k, 30, 30), its factor a (k,), B and its factor b. With A_ij and B_ij as 3 x 3 blocks of those, the block
+# of an element's nodes i and j is a A_ij + b B_ij^T + b trace(B_ij) I.
+Products = tuple[Floats, Floats, Floats, Floats]
+# The products of this many elements stay in the processor's second cache.
+_ELEMENTS_AT_ONCE = 64
 
 
 def stiffness(
@@ -24,13 +32,36 @@ def stiffness(
     K_ab = integral of lambda g_a g_b^T + mu g_b g_a^T + mu (g_a . g_b) I, with g the shape gradients.
     """
     matrix = blocks.zeros(mesh.tets, len(mesh.points), pairs)
-    # Each thread fills its own rows. Nodes are numbered by place, so few elements are worked out twice.
-    shares = np.linspace(0, len(mesh.points), get_num_threads() + 1).astype(np.int64)
-    reference = np.concatenate([straight_rule().gradients, curved_rule().gradients])
-    weights = np.concatenate([straight_rule().weights, curved_rule().weights])
-    elements = (mesh.points, np.ascontiguousarray(mesh.tets), mesh.curved, first_lame, shear_modulus)
-    _fill(*elements, reference, weights, shares, matrix.starts, matrix.columns, matrix.blocks)
+    for rule, chosen in ((straight_rule(), ~mesh.curved), (curved_rule(), mesh.curved)):
+        tets, first, shear = mesh.tets[chosen], first_lame[chosen], shear_modulus[chosen]
+        add_elements(matrix, tets, partial(_elastic, mesh.points, tets, rule, first, shear))
     return matrix
+
+
+def _elastic(
+    points: Floats, tets: Ints, rule: Rule, first_lame: Floats, shear_modulus: Floats, some: Ints
+) -> Products:
+    gradients, weights = mapped_gradients(points, tets[some], rule)
+    flat = gradients.reshape(len(some), -1, 30)
+    both = flat.swapaxes(1, 2) @ (flat * weights[:, :, None])
+    return both, first_lame[some], both, shear_modulus[some]
+
+
+def add_elements(matrix: BlockMatrix, tets: Ints, products: Callable[[Ints], Products]) -> None:
+    """Adds each element's blocks to the matrix. `products` is asked for a few elements at a time."""
+    order = np.argsort(tets, axis=1)
+    least, most = np.take_along_axis(tets, order[:, [0, -1]], axis=1).T
+
+    def fill(low: int, high: int) -> None:
+        # Each thread fills its own rows. Nodes are numbered by place, so few elements are worked out twice.
+        own = np.flatnonzero((most >= low) & (least < high))
+        for some in (own[chunk] for chunk in chunks(len(own), _ELEMENTS_AT_ONCE)):
+            _add(
+                tets[some], order[some], *products(some), matrix.starts, matrix.columns, matrix.blocks, low,
+                high,
+            )  # fmt: skip
+
+    in_shares(fill, matrix.nodes)
 
 
 def geometric_stiffness(mesh: Mesh, stress: Floats) -> Sparse:
@@ -57,63 +88,28 @@ def _scatter(cells: Ints, local: Floats, nodes: int) -> Sparse:
     return coo_array((local.ravel(), pairs), shape=(nodes, nodes)).tocsr()
 
 
-@threaded
-def _fill(
-    points: Floats, tets: Ints, curved: Bools, first: Floats, shear: Floats, reference: Floats,
-    weights: Floats, shares: Ints, starts: Indices, columns: Indices, into: Floats,
-) -> None:  # fmt: skip
-    for share in prange(len(shares) - 1):
-        rows = (shares[share], shares[share + 1])
-        _fill_rows(points, tets, curved, first, shear, reference, weights, rows, starts, columns, into)
-
-
 @compiled
-def _fill_rows(
-    points: Floats, tets: Ints, curved: Bools, first: Floats, shear: Floats, reference: Floats,
-    weights: Floats, rows: tuple[int, int], starts: Indices, columns: Indices, into: Floats,
+def _add(
+    tets: Ints, order: Ints, direct: Floats, direct_factor: Floats, crossed: Floats, crossed_factor: Floats,
+    starts: Indices, columns: Indices, into: Floats, low: int, high: int,
 ) -> None:  # fmt: skip
-    """`reference` and `weights` hold the four points of the straight rule, then those of the curved one."""
-    low, high = rows
-    gradients = np.zeros((11, 3))  # one spare row lets the products run 32 wide
-    flat = gradients.ravel()
-    products = np.empty((30, 32))
-    order = np.empty(10, dtype=np.int64)
+    """Only to the rows from `low` to `high`. `order` (k, 10) sorts each element's nodes."""
     for element in range(len(tets)):
-        nodes = tets[element]
-        _sort_order(nodes, order)
-        if nodes[order[9]] < low or nodes[order[0]] >= high:
-            continue
-        products[:] = 0.0
-        for q in range(4, len(weights)) if curved[element] else range(4):
-            weight = weights[q] * map_gradients(points, nodes, reference[q], gradients)
-            for i in range(30):
-                factor = weight * flat[i]
-                for j in range(32):
-                    products[i, j] += factor * flat[j]
-        lam, mu = first[element], shear[element]
+        nodes, one, other = tets[element], direct_factor[element], crossed_factor[element]
         for a in range(10):
-            if not low <= nodes[a] < high:
+            if nodes[a] < low or nodes[a] >= high:
                 continue
-            place = starts[nodes[a]]
-            for b in order:
+            place = np.uint64(starts[nodes[a]])
+            for rank in range(10):
+                b = order[element, rank] & 15  # The mask shows the compiler that it is not negative.
                 while columns[place] < nodes[b]:
-                    place += 1
-                trace = 0.0
+                    place += np.uint64(1)
                 for i in range(3):
-                    trace += products[3 * a + i, 3 * b + i]
-                for i in range(3):
-                    into[place, i, i] += mu * trace
+                    trace = 0.0
                     for j in range(3):
+                        trace += crossed[element, 3 * a + j, 3 * b + j]
                         into[place, i, j] += (
-                            lam * products[3 * a + i, 3 * b + j] + mu * products[3 * a + j, 3 * b + i]
+                            one * direct[element, 3 * a + i, 3 * b + j]
+                            + other * crossed[element, 3 * a + j, 3 * b + i]
                         )
-
-
-@compiled
-def _sort_order(nodes: Ints, order: Ints) -> None:
-    """An argsort of distinct numbers that allocates nothing."""
-    for a in range(10):
-        rank = 0
-        for b in range(10):
-            rank += nodes[b] < nodes[a]
-        order[rank] = a
+                    into[place, i, i] += other * trace

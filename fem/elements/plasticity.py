@@ -7,19 +7,22 @@ A deviator is six numbers: xx, yy, zz, then xy, yz and xz times sqrt(2), so that
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
-from numba import get_num_threads, prange
 
-from fem.compiled import compiled, threaded
+from fem.compiled import compiled, in_shares, inner
 from fem.elements import blocks
-from fem.elements.blocks import BlockMatrix, Indices
+from fem.elements.blocks import BlockMatrix
+from fem.elements.kernels import Products, add_elements
 from fem.elements.mapping import chunks, mapped_gradients
 from fem.elements.quadrature import curved_rule, straight_rule
 from geometry.mesh import Floats, Ints, Mesh
 
 _HALF_ROOT = 0.5**0.5
+# The factors on a deviator's six numbers that give its tensor's entries, and the number behind each entry.
+_TO_TENSOR = np.repeat([1.0, _HALF_ROOT], 3)
+_ENTRIES = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +50,8 @@ class StrainPoints:
     def strains(self, displacement: Floats) -> tuple[Floats, Floats]:
         """The deviators (k, 4, 6) and the volume strains (k, 4) of a flat displacement."""
         deviators, swelling = np.empty((*self.weights.shape, 6)), np.empty(self.weights.shape)
-        _strains(self.tets, self.gradients, np.ascontiguousarray(displacement), deviators, swelling)
+        motion = np.ascontiguousarray(displacement)
+        in_shares(partial(_strains, self.tets, self.gradients, motion, deviators, swelling), len(self.tets))
         return deviators, swelling
 
     def mean(self, values: Floats) -> Floats:
@@ -72,11 +76,21 @@ class StrainPoints:
         secant: (k, 4) shear modulus. bulk: (k,). flow, stress: (k, 4, 6) deviators no longer than 1.
         """
         matrix = replace(self._pattern, blocks=np.zeros(self._pattern.blocks.shape))
-        shares = np.linspace(0, self.nodes, get_num_threads() + 1).astype(np.int64)
-        _fill(
-            self.tets, self.gradients, self.weights, secant, bulk, flow, stress, shares, matrix.starts,
-            matrix.columns, matrix.blocks,
-        )  # fmt: skip
+
+        def products(some: Ints) -> Products:
+            gradients, weights = self.gradients[some], self.weights[some]
+            flat = gradients.reshape(-1, 4, 30)
+            along, loaded = (
+                (gradients @ (each[some] * _TO_TENSOR)[:, :, _ENTRIES]).reshape(-1, 4, 30)
+                for each in (flow, stress)
+            )
+            mean, shear = weights[:, None] @ flat, (weights * secant[some])[:, :, None]
+            swelling = (bulk[some] / weights.sum(axis=1))[:, None, None]
+            left = np.hstack([-2 / 3 * shear * flat, -shear * along, -shear * loaded, swelling * mean])
+            direct = left.swapaxes(1, 2) @ np.hstack([flat, loaded, along, mean])
+            return direct, np.ones(len(some)), flat.swapaxes(1, 2) @ (shear * flat), np.ones(len(some))
+
+        add_elements(matrix, self.tets, products)
         return matrix
 
     @cached_property
@@ -88,9 +102,11 @@ def _mean(values: Floats, weights: Floats) -> Floats:
     return np.asarray(np.einsum("kq...,kq->k...", values, weights / weights.sum(axis=1, keepdims=True)))
 
 
-@threaded
-def _strains(tets: Ints, gradients: Floats, motion: Floats, deviators: Floats, swelling: Floats) -> None:
-    for element in prange(len(tets)):
+@compiled
+def _strains(
+    tets: Ints, gradients: Floats, motion: Floats, deviators: Floats, swelling: Floats, start: int, stop: int
+) -> None:
+    for element in range(start, stop):
         for q in range(4):
             xx = yy = zz = xy = yz = xz = 0.0
             for a in range(10):
@@ -110,7 +126,7 @@ def _strains(tets: Ints, gradients: Floats, motion: Floats, deviators: Floats, s
             into[3], into[4], into[5] = _HALF_ROOT * xy, _HALF_ROOT * yz, _HALF_ROOT * xz
 
 
-@compiled
+@inner
 def _times(deviator: Floats, gradient: Floats) -> tuple[float, float, float]:
     """The tensor times a vector."""
     x, y, z = gradient[0], gradient[1], gradient[2]
@@ -134,68 +150,3 @@ def _forces(
                     into[3 * tets[element, a] + i] += weights[element, q] * (
                         force[i] + mean_stress[element] * gradient[i]
                     )
-
-
-@threaded
-def _fill(
-    tets: Ints, gradients: Floats, weights: Floats, secant: Floats, bulk: Floats, flow: Floats,
-    stress: Floats, shares: Ints, starts: Indices, columns: Indices, into: Floats,
-) -> None:  # fmt: skip
-    for share in prange(len(shares) - 1):
-        rows = (shares[share], shares[share + 1])
-        _fill_rows(tets, gradients, weights, secant, bulk, flow, stress, rows, starts, columns, into)
-
-
-@compiled
-def _fill_rows(
-    tets: Ints, gradients: Floats, weights: Floats, secant: Floats, bulk: Floats, flow: Floats,
-    stress: Floats, rows: tuple[int, int], starts: Indices, columns: Indices, into: Floats,
-) -> None:  # fmt: skip
-    low, high = rows
-    # Two spare columns let the products run 32 wide.
-    flat, mean, along, loaded = np.zeros(32), np.zeros(32), np.zeros(32), np.zeros(32)
-    products, rest = np.empty((30, 32)), np.empty((30, 32))
-    order = np.empty(10, dtype=np.int64)
-    for element in range(len(tets)):
-        nodes = tets[element]
-        for a in range(10):
-            rank = 0
-            for b in range(10):
-                rank += nodes[b] < nodes[a]
-            order[rank] = a
-        if nodes[order[9]] < low or nodes[order[0]] >= high:
-            continue
-        products[:], rest[:], mean[:] = 0.0, 0.0, 0.0
-        for q in range(4):
-            weight = weights[element, q] * secant[element, q]
-            for a in range(10):
-                gradient = gradients[element, q, a]
-                one, other = _times(flow[element, q], gradient), _times(stress[element, q], gradient)
-                for i in range(3):
-                    flat[3 * a + i], along[3 * a + i], loaded[3 * a + i] = gradient[i], one[i], other[i]
-                    mean[3 * a + i] += weights[element, q] * gradient[i]
-            for i in range(30):
-                plain, first, second = weight * flat[i], weight * along[i], weight * loaded[i]
-                for j in range(32):
-                    products[i, j] += plain * flat[j]
-                    rest[i, j] -= first * loaded[j] + second * along[j]
-        stiffness = bulk[element] / weights[element].sum()
-        for i in range(30):
-            first = stiffness * mean[i]
-            for j in range(32):
-                rest[i, j] += first * mean[j] - 2 / 3 * products[i, j]
-        for a in range(10):
-            if not low <= nodes[a] < high:
-                continue
-            place = starts[nodes[a]]
-            for rank in range(10):
-                b = int(order[rank])
-                while columns[place] < nodes[b]:
-                    place += 1
-                trace = (
-                    products[3 * a, 3 * b] + products[3 * a + 1, 3 * b + 1] + products[3 * a + 2, 3 * b + 2]
-                )
-                for i in range(3):
-                    into[place, i, i] += trace
-                    for j in range(3):
-                        into[place, i, j] += rest[3 * a + i, 3 * b + j] + products[3 * a + j, 3 * b + i]

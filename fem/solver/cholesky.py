@@ -2,7 +2,6 @@
 
 import numpy as np
 from cvxopt import cholmod, matrix, spmatrix
-from scipy.sparse import triu
 
 from fem.elements.blocks import Sparse
 from geometry.mesh import Floats
@@ -13,9 +12,11 @@ class Cholesky:
 
     def __init__(self, symmetric: Sparse) -> None:
         # The upper triangle by rows is the lower one by columns, the order that cvxopt takes in fastest.
-        upper = triu(symmetric.tocsr(), format="coo")
-        indices = (matrix(index.astype(np.int64)) for index in (upper.col, upper.row))
-        lower = spmatrix(matrix(upper.data), *indices, upper.shape)
+        rows = symmetric.tocsr()
+        row = np.repeat(np.arange(rows.shape[0]), np.diff(rows.indptr))
+        upper = np.flatnonzero(rows.indices >= row)
+        indices = (matrix(index[upper].astype(np.int64)) for index in (rows.indices, row))
+        lower = spmatrix(matrix(rows.data[upper]), *indices, rows.shape)
         self._factor = cholmod.symbolic(lower)
         cholmod.numeric(lower, self._factor)
 

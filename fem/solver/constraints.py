@@ -77,7 +77,7 @@ class HeldNodes:
         slot[self.nodes] = np.arange(len(self.nodes))
         is_held = slot < len(self.nodes)
         places = np.flatnonzero(np.repeat(is_held, np.diff(base.starts)) | is_held[base.columns])
-        rows, columns = np.searchsorted(base.starts, places, side="right") - 1, base.columns[places]
+        rows, columns = base.rows_at(places), base.columns[places]
         free = np.concatenate([self.free, np.eye(3)[None]])
         before = matrix.blocks_at(places)
         after = free[slot[rows]] @ before @ free[slot[columns]]

@@ -1,12 +1,13 @@
 """Multigrid on the levels of quadratic elements, their corner nodes, and aggregates of those if many."""
 
+from functools import partial
+
 import numpy as np
-from numba import prange
 from scipy.sparse import csr_array, diags_array
 
-from fem.compiled import threaded
+from fem.compiled import compiled, in_shares
 from fem.elements import blocks
-from fem.elements.blocks import BlockMatrix, BlockSum, Indices, Sparse, find_block
+from fem.elements.blocks import BlockMatrix, BlockSum, Indices, Sparse
 from fem.solver.cholesky import Cholesky
 from fem.solver.rigid import rigid_motions
 from fem.solver.smoother import Cycle, Preconditioner
@@ -35,14 +36,19 @@ def multigrid(matrix: BlockSum, mesh: Mesh, pins: Ints, aggregate: bool) -> Prec
     else:
         below = Cholesky(coarse.to_scipy())
 
-    halves = (np.full(parents.size, 0.5), parents.ravel(), np.arange(0, parents.size + 1, 2))
+    halves = (
+        np.full(parents.size, 0.5, dtype=np.float32),
+        parents.ravel(),
+        np.arange(0, parents.size + 1, 2),
+    )
     up = csr_array(halves, shape=(len(parents), len(corners)))
     down = up.T.tocsr()
 
     def correct(residual: Floats) -> Floats:
-        return np.asarray(up @ below((down @ residual.reshape(-1, 3)).ravel()).reshape(-1, 3)).ravel()
+        correction = below((down @ residual.reshape(-1, 3)).ravel()).astype(np.float32)
+        return np.asarray(up @ correction.reshape(-1, 3)).ravel()
 
-    return Cycle(matrix, correct, degree=2)
+    return Cycle(matrix, correct, sweeps=1)
 
 
 def _coarsened(matrix: BlockSum, parents: Ints, edges: Ints) -> BlockMatrix:
@@ -51,11 +57,15 @@ def _coarsened(matrix: BlockSum, parents: Ints, edges: Ints) -> BlockMatrix:
     pairs = np.column_stack([np.repeat(one, 2, axis=1).ravel(), np.tile(other, 2).ravel()])
     coarse = blocks.zeros(edges, int(parents.max()) + 1, pairs)
     children, lost = blocks.cells_around(parents, coarse.nodes), np.zeros(coarse.nodes, dtype=bool)
-    for fine in (matrix.base, *matrix.terms):
+
+    def add(fine: BlockMatrix, low: int, high: int) -> None:
         _galerkin(
             fine.starts, fine.columns, fine.blocks, parents, *children, coarse.starts, coarse.columns,
-            coarse.blocks, lost,
+            coarse.blocks, np.full(coarse.nodes, -1), lost, low, high,
         )  # fmt: skip
+
+    for fine in (matrix.base, *matrix.terms):
+        in_shares(partial(add, fine), coarse.nodes)
     if lost.any():
         raise LookupError("the matrix joins nodes that share no element and are not among its pairs")
     return coarse
@@ -94,24 +104,33 @@ def _aggregated(matrix: Sparse, motions: Floats) -> Preconditioner:
         coarser = (coarser + diags_array((diagonal == 0) * diagonal.mean())).tobsr((6, 6))
     below = _aggregated(coarser, motions) if len(diagonal) > _MOST_AGGREGATE_UNKNOWNS else Cholesky(coarser)
     in_blocks = BlockSum(BlockMatrix.from_scipy(matrix))
-    return Cycle(in_blocks, lambda residual: np.asarray(up @ below(down @ residual)), degree=3)
+    cycle = Cycle(in_blocks, lambda residual: np.asarray(up @ below(down @ residual)), sweeps=2)
+
+    def twice(load: Floats) -> Floats:
+        # A W-cycle. This level is small, and a second pass saves a quarter of the steps on the largest.
+        answer = cycle(load)
+        return answer + cycle(load - in_blocks @ answer)
+
+    return twice
 
 
-@threaded
+@compiled
 def _galerkin(
     starts: Indices, columns: Indices, fine: Floats, parents: Ints, first: Ints, children: Ints,
-    coarse_starts: Indices, coarse_columns: Indices, coarse: Floats, lost: Bools,
+    coarse_starts: Indices, coarse_columns: Indices, coarse: Floats, targets: Ints, lost: Bools, low: int,
+    high: int,
 ) -> None:  # fmt: skip
     """Adds each fine block to those of its nodes' parents. `lost` marks the rows that lack such a block."""
-    for corner in prange(len(first) - 1):
+    for corner in range(low, high):
+        for target in range(coarse_starts[corner], coarse_starts[corner + 1]):
+            targets[coarse_columns[target]] = target
         for k in range(first[corner], first[corner + 1]):
-            for place in range(starts[children[k]], starts[children[k] + 1]):
+            for place in range(np.uint64(starts[children[k]]), np.uint64(starts[children[k] + 1])):
                 for side in range(2):
-                    column = parents[columns[place], side]
-                    target = find_block(coarse_starts, coarse_columns, np.int64(corner), column)
-                    if target < 0:
+                    target = targets[parents[np.uint64(columns[place]), side]]
+                    if target < coarse_starts[corner]:
                         lost[corner] = True
                         continue
                     for i in range(3):
                         for j in range(3):
-                            coarse[target, i, j] += 0.25 * fine[place, i, j]
+                            coarse[np.uint64(target), i, j] += 0.25 * fine[place, i, j]
