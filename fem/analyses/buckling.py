@@ -6,6 +6,7 @@ import numpy as np
 from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigsh
 
 from fem.analyses.definiteness import trial
+from fem.analyses.descent import descend
 from fem.analyses.modes import RESIDUAL, Modes, confined, mode_shapes, random_start, stiffness_operator
 from fem.analyses.softening import Softening
 from fem.analyses.statics import Solution
@@ -51,7 +52,6 @@ def buckling(solution: Solution, count: int) -> Modes:
         raise ModelError(
             f"{fault}, so it has no buckling factor. Add a support that stops this motion.", "field"
         )
-    structure.system.prepare_for_many_loads()
     return governing(
         structure,
         softening,
@@ -153,7 +153,13 @@ def free_turn(structure: Structure, softening: Softening, volume: Floats) -> str
 
 
 def _modes(structure: Structure, softening: Softening, count: int, ceiling: float) -> Modes:
-    if trial(structure, softening, ceiling).stable:
+    tried = trial(structure, softening, ceiling)
+    if tried.stable:
+        return Modes(np.empty(0), mode_shapes(structure, []), ceiling)
+    if count == 1 and (found := descend(structure, softening, tried)):
+        return found
+    structure.system.prepare_for_many_loads()
+    if tried.motion is None and trial(structure, softening, ceiling).stable:
         return Modes(np.empty(0), mode_shapes(structure, []), ceiling)
     factors, vectors = lowest_factors(structure, softening, count, ceiling)
     factors = [factor for factor in factors if factor < ceiling]

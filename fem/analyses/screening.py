@@ -9,6 +9,7 @@ from scipy.linalg import qr
 
 from fem.analyses.buckling import ceiling_of, governing, lowest_factors, only_stiffens
 from fem.analyses.definiteness import trial
+from fem.analyses.descent import descend
 from fem.analyses.mirrors import Mirrors
 from fem.analyses.modes import Modes, mode_shapes
 from fem.analyses.softening import Softening
@@ -148,6 +149,8 @@ def _lowest(structure: Structure, softening: Softening, level: float) -> Modes:
     tried = trial(structure, softening, level)
     if tried.stable:
         return none
+    if found := descend(structure, softening, tried):
+        return found
     structure.system.prepare_for_many_loads()
     factors, shapes = lowest_factors(structure, softening, 1, level)
     if factors and factors[0] < level:

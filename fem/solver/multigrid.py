@@ -14,7 +14,7 @@ from fem.solver.smoother import Cycle, Preconditioner
 from geometry.mesh import Bools, Floats, Ints, Mesh
 
 # Factorising a bulky corner system costs the square of its size, and overtakes a third level about here.
-_MOST_INNER_CORNERS = 2_500
+_MOST_INNER_CORNERS = 1_500
 _MOST_AGGREGATE_UNKNOWNS = 2_000
 
 
@@ -74,7 +74,7 @@ def _coarsened(matrix: BlockSum, parents: Ints, edges: Ints) -> BlockMatrix:
 def wants_third_level(mesh: Mesh) -> bool:
     """Thin parts factorise cheaply at any size, and aggregation serves them badly."""
     inner, on_skin = corner_counts(mesh)
-    return inner > max(_MOST_INNER_CORNERS, on_skin // 2)
+    return inner > max(_MOST_INNER_CORNERS, on_skin // 3)
 
 
 def corner_counts(mesh: Mesh) -> tuple[int, int]:

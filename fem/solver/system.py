@@ -6,13 +6,15 @@ may therefore be singular; the preconditioner keeps every step within them.
 
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
+from functools import cache
 from typing import cast
 
 import numpy as np
 from scipy.linalg import null_space, qr
+from scipy.sparse import csr_array
 from threadpoolctl import ThreadpoolController
 
-from fem.elements.blocks import BlockSum
+from fem.elements.blocks import BlockSum, Sparse
 from fem.solver.cholesky import Cholesky
 from fem.solver.multigrid import corner_counts, multigrid, pin, wants_third_level
 from fem.solver.smoother import Preconditioner
@@ -30,6 +32,8 @@ _GUESS_SLACK = 10.0
 # in the forces that cancel within K u, but never more than the second share.
 _RESIDUAL, _MOST_RESIDUAL = 1e-5, 1e-3
 _CANCELLATION = 1e-14
+# A sparse product costs about five times as much for each entry as a dense one.
+_SPARSE = 0.2
 _EPSILON = float(np.finfo(float).eps) / 2
 # A sound mesh takes 15 to 50 steps. Past this many, the next method is quicker than going on.
 _MOST_STEPS = {THREE_LEVEL: 120, TWO_LEVEL: 400, DIRECT: 20}
@@ -67,8 +71,10 @@ class System:
         self.matrix = matrix
         self._mesh = mesh
         self._kernel = kernel
-        self._rows = qr(rows.T, mode="economic")[0].T.copy() if len(rows) else rows
-        self._threads = ThreadpoolController()
+        self._rows, used = np.zeros_like(rows), rows.any(axis=0)
+        if len(rows):
+            self._rows[:, used] = qr(rows[:, used].T, mode="economic")[0].T
+        self._compact_rows = _compact(self._rows)
         if method is None:
             small = mesh.unknowns <= _MOST_DIRECT_UNKNOWNS
             method = DIRECT if small else THREE_LEVEL if wants_third_level(mesh) else TWO_LEVEL
@@ -77,7 +83,8 @@ class System:
 
     def project(self, vectors: Floats) -> Floats:
         """Vectors (unknowns,) or (unknowns, n) without their parts along the constraint rows."""
-        return vectors - self._rows.T @ (self._rows @ vectors) if len(self._rows) else vectors
+        rows = self._compact_rows
+        return vectors - rows.T @ (rows @ vectors) if len(self._rows) else vectors
 
     @property
     def preconditioner(self) -> Preconditioner:
@@ -136,7 +143,7 @@ class System:
 
     def one_blas_thread(self) -> AbstractContextManager[object]:
         """BLAS threads wait by spinning, which starves our own threads between its calls."""
-        return cast(AbstractContextManager[object], self._threads.limit(limits=1, user_api="blas"))
+        return cast(AbstractContextManager[object], _thread_pools().limit(limits=1, user_api="blas"))
 
     def _conjugate_gradients(
         self, load: Floats, guess: Floats | None, preconditioner: Preconditioner, tolerance: float
@@ -204,13 +211,25 @@ class System:
         redundant = balanced @ rows
         responses = np.array([inverse(row) for row in redundant]).reshape(redundant.shape)
         stiffness = np.linalg.inv(redundant @ responses.T + balanced * gives @ balanced.T)
+        compact = _compact(rows)
 
         def constrained(load: Floats) -> Floats:
             reactions = (kernel @ load) @ statics
-            answer = inverse(load - reactions @ rows)
-            amounts = stiffness @ (redundant @ answer - balanced @ (gives * reactions))
+            answer = inverse(load - compact.T @ reactions)
+            amounts = stiffness @ balanced @ (compact @ answer - gives * reactions)
             answer = answer - amounts @ responses
-            misfit = rows @ answer - gives * (reactions + amounts @ balanced)
+            misfit = compact @ answer - gives * (reactions + amounts @ balanced)
             return np.asarray(answer - (statics @ misfit) @ kernel)
 
         return constrained
+
+
+def _compact(rows: Floats) -> Sparse:
+    """The rows of remote supports and bolts touch few nodes, and then multiply faster as a sparse matrix."""
+    return csr_array(rows) if np.count_nonzero(rows) < _SPARSE * rows.size else rows
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    """Finding them takes as long as a small solve."""
+    return ThreadpoolController()

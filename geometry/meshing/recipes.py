@@ -47,6 +47,7 @@ _OPTIONS = {
     "Mesh.MeshSizeExtendFromBoundary": 0,
     "Mesh.LcIntegrationPrecision": 1e-4,
     "Mesh.Optimize": 1,
+    "Mesh.Renumber": 1,
 }
 
 

@@ -1,6 +1,5 @@
 """Fills a part with curved tetrahedra. `generate` runs inside the meshing process."""
 
-from contextlib import suppress
 from dataclasses import replace
 from itertools import combinations
 
@@ -11,26 +10,21 @@ from geometry.assembly.bonding import build_shape
 from geometry.assembly.contacts import with_contacts
 from geometry.cad.defects.gaps import bodies
 from geometry.cad.findings import review
-from geometry.cad.kernel import Gmsh, session, set_options
+from geometry.cad.kernel import Gmsh, session
 from geometry.cad.measures import Entities
 from geometry.cad.patches import cut_boxes
 from geometry.cad.solids import Built, blaming_gmsh
-from geometry.mesh import Floats, Ints, Kind, Mesh, ModelError
+from geometry.mesh import Floats, Kind, Mesh, ModelError
 from geometry.mesh.cells import Cells, Coarseness, Group
 from geometry.mesh.topology import join
+from geometry.meshing.filling import Filling, cells_of, fill
+from geometry.meshing.filling import MeshingFailed as MeshingFailed
 from geometry.meshing.recipes import Recipe, mesh_skin, set_sizes
 from geometry.meshing.recipes import TooLarge as TooLarge
 from geometry.meshing.resolution import node_places, smooth_edges, under_resolved
 from geometry.spec import Shape
 
-_TET10, _TRIANGLE6, _LINE3, _POINT = 11, 9, 8, 15
 _KINDS: tuple[Kind, ...] = ("point", "edge", "face", "solid")
-# gmsh lists the last two middle nodes of a tetrahedron the other way round from VTK.
-_TO_VTK = [0, 1, 2, 3, 4, 5, 6, 7, 9, 8]
-
-
-class MeshingFailed(ModelError):
-    """gmsh could not fill the shape with these sizes; other sizes may do."""
 
 
 def generate(shape: Shape, recipe: Recipe) -> Mesh:
@@ -47,8 +41,7 @@ def generate(shape: Shape, recipe: Recipe) -> Mesh:
             mesh_skin(gmsh, recipe.max_unknowns)
             coarse_nodes, sizes = under_resolved(gmsh) if coarsened else (np.empty(0, int), np.empty(0))
             coarse_places = node_places(gmsh)[coarse_nodes]
-            _fill(gmsh)
-            cells = _read(gmsh, named)
+            cells = _read(gmsh, fill(gmsh), named)
             if coarsened:
                 cells = replace(cells, coarseness=_coarseness(gmsh, cells, coarse_places, sizes * scale))
         except ModelError as error:
@@ -98,45 +91,19 @@ def _coarseness(gmsh: Gmsh, cells: Cells, places: Floats, sizes: Floats) -> Coar
     return Coarseness(resolving, smooth)
 
 
-def _fill(gmsh: Gmsh) -> None:
-    mesh = gmsh.model.mesh
-    # Our own check of the Jacobians is quicker. Old versions lack this option, and after any error their
-    # `setOrder` silently does nothing until `generate` has cleared it, so this must come first.
-    with suppress(Exception):
-        set_options(gmsh, {"Mesh.HighOrderSkipQualityCheck": 1})
-    mesh.generate(3)
-    for _, tag in gmsh.model.getEntities(3):
-        types = list(mesh.getElementTypes(3, tag))
-        if not types:
-            raise MeshingFailed("gmsh left one of its solids empty. Look for slivers and tiny faces.")
-        if types != [4]:
-            raise ModelError(
-                "it meshes into cells other than tetrahedra. Remove `Recombine` from the script."
-            )
-    mesh.setOrder(2)
-
-
-def _read(gmsh: Gmsh, named: dict[str, Entities]) -> Cells:
-    mesh = gmsh.model.mesh
-
-    def cells_of(dimension: int, tag: int) -> Ints:
-        kind, width = ((_POINT, 1), (_LINE3, 3), (_TRIANGLE6, 6), (_TET10, 10))[dimension]
-        return np.asarray(mesh.getElementsByType(kind, tag)[1], dtype=np.int64).reshape(-1, width)
-
-    solids = {tag: cells_of(3, tag)[:, _TO_VTK] for _, tag in gmsh.model.getEntities(3)}
-    solid_of = np.repeat(list(solids), [len(tets) for tets in solids.values()])
-    faces = {tag: cells_of(2, tag)[:, :3] for _, tag in gmsh.model.getEntities(2)}
+def _read(gmsh: Gmsh, filling: Filling, named: dict[str, Entities]) -> Cells:
+    faces = {tag: cells_of(gmsh, 2, tag)[:, :3] for _, tag in gmsh.model.getEntities(2)}
     groups = {}
     for name, entities in named.items():
         dimension = entities[0][0] if entities else 3
         if dimension == 3:
-            members = np.flatnonzero(np.isin(solid_of, [tag for _, tag in entities]))
+            members = np.flatnonzero(np.isin(filling.solid, [tag for _, tag in entities]))
         else:
-            members = np.vstack([cells_of(*entity)[:, : dimension + 1] for entity in entities])
+            members = np.vstack([cells_of(gmsh, *entity)[:, : dimension + 1] for entity in entities])
         groups[name] = Group(_KINDS[dimension], members)
     return Cells(
-        node_places(gmsh),
-        np.vstack(list(solids.values())),
+        filling.points,
+        filling.tets,
         np.vstack(list(faces.values())),
         np.repeat(list(faces), [len(triangles) for triangles in faces.values()]),
         groups,

@@ -57,11 +57,12 @@ def corner_views(body: Body) -> list[View]:
 def _obstacles(body: Body, nodes: Ints, towards: Floats) -> list[Floats]:
     """For each node, the points (k, 3) at which a ray from it towards the eye meets the skin."""
     screen = (body.points - body.centre) @ _screen_axes(towards, np.eye(3)[np.abs(towards).argmin()]).T
-    x = screen[:, 0][body.facets.T]
-    left, right = np.minimum.reduce(x), np.maximum.reduce(x)
+    x, y = (screen[:, axis].take(body.facets.T) for axis in range(2))
+    left, right, low, high = x.min(axis=0), x.max(axis=0), y.min(axis=0), y.max(axis=0)
     found = []
     for node in nodes:
-        near = body.facets[(left <= screen[node, 0]) & (screen[node, 0] <= right)]
+        across, up, _ = screen[node]
+        near = body.facets[(left <= across) & (across <= right) & (low <= up) & (up <= high)]
         corners = screen[near[:, FACET_QUARTERS].reshape(-1, 3)] - screen[node]
         a, b = np.roll(corners, -1, axis=1), np.roll(corners, -2, axis=1)
         areas = a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]

@@ -18,7 +18,7 @@ import numpy as np
 from pipelines.batch.workers.resources import THREAD_VARIABLES
 from pipelines.calculix import deck
 from tests import calculix
-from tests.benchmarks import clevis
+from tests.benchmarks import clevis, release
 from tests.benchmarks import sweep as sweeps
 from tests.benchmarks.problems import MODEL, TURNING, case_on, load, saved
 from tests.pipelines.batch.samples import COMMAND
@@ -64,6 +64,20 @@ def ccx(folder, text):
 def versus(title, ours, theirs, peer, *more):
     figures = "; ".join([f"{ours:.2f} s against {theirs:.2f} s", *more])
     print(f"{title}: {theirs / ours:.1f} x as fast as {peer} ({figures})", flush=True)
+
+
+def first_run(folder):
+    case, trees = release.readme_case(folder), release.trees(folder)
+    for fresh, title in ((True, "after installing"), (False, "on later runs")):
+        runs = [[release.run(tree, folder, [case], fresh=fresh)[0] for tree in trees] for _ in range(3)]
+        versus(f"the README's barrel, {title}", *np.median(runs, axis=0), "the first release")
+
+
+def old_cases(folder):
+    cases, trees = release.old_machines(folder), release.trees(folder)
+    for fresh, flags, title in ((True, (), "after installing"), (False, ("--no-report",), "solving alone")):
+        ours, theirs = (release.run(tree, folder, cases, *flags, fresh=fresh)[1] for tree in trees)
+        versus(f"the first release's machines, {title}", ours, theirs, "that release")
 
 
 def stock(folder):
@@ -164,8 +178,11 @@ def sweep(_):
 
 BENCHMARKS = {
     each.__name__: each
-    for each in (stock, peers, whole, scaling, modes, contact, everyday, machines, load_cases, sweep)
-}
+    for each in (
+        first_run, old_cases, everyday, machines, load_cases, stock, peers, whole, modes, contact, scaling,
+        sweep,
+    )
+}  # fmt: skip
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
