@@ -21,6 +21,8 @@ from geometry.mesh import Floats, ModelError, point_text
 
 # A line that crosses an edge has a sample or two on it, out of 120 or more.
 _ALONG_EDGE = 0.1
+# A face evens out the shortfall along its edges. A line meets an edge at one place, and may have more.
+_AT_ONE_PLACE = 1.5
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,7 @@ class Linearised(Ranged):
         share = IN_BENDING if self.bends else IN_MEMBRANE
         errors = share * solution.local_errors.stress[samples.sites].mean(axis=1)
         found = average(solution, samples, value, errors, solution.stress.scale)
-        at_edges = linearise(mended.shortfall, end - start, self.bends, line.borders)[0]
+        at_edges = _AT_ONE_PLACE * linearise(mended.shortfall, end - start, self.bends, line.borders)[0]
         location = start + place * (end - start)
         found = replace(found, noise=found.noise + at_edges, location=location, failure=line.fault)
         # A line that crosses a singular edge has a finite mean. One that runs along it has none.

@@ -20,6 +20,10 @@ _SLOWEST_UNCONFIRMED = 0.7
 _EARLIER_SHARE = 0.3
 # Its usual factor with two meshes, which show no rate.
 _TWO_MESH_GAIN = 3.0
+# The estimate of a local stress's error falls with the square of the element size. Below this share of the
+# value, the true error falls only with the size, since irregular meshes leave a scatter that no fit removes.
+# It was not seen to lag by more than the second factor. Both are calibrated on the bank of machine features.
+_SLOWER_BELOW, _MOST_LAG = 0.02, 3.0
 # Changes under this share of the value say nothing of a trend.
 _LEAST_TREND = 0.002
 # Nor do those under this share of the local error. It is small because a singular stress has a local error as
@@ -53,7 +57,7 @@ def uncertainty(history: Sequence[Sample], severity: Severity = abs) -> float | 
         return None
     last, noise = abs(changes[-1]), history[-1].noise
     if len(changes) == 1:
-        return _TWO_MESH_GAIN * last + noise
+        return _TWO_MESH_GAIN * last + _left_by(history[-1])
 
     rate = changes[-1] / changes[-2] if changes[-1] * changes[-2] > 0 else 0.0
     earlier_share = _EARLIER_SHARE
@@ -70,7 +74,9 @@ def uncertainty(history: Sequence[Sample], severity: Severity = abs) -> float | 
         rate, trend = max(rate, min(noise / history[-2].noise, _SLOWEST_UNCONFIRMED)), last
     rate = min(rate, _SLOWEST)
     to_come = rate / (1 - rate) * trend  # the sum of a geometric series
-    return math.hypot(max(_SAFETY * max(last, to_come), earlier_share * abs(changes[-2])), noise)
+    return math.hypot(
+        max(_SAFETY * max(last, to_come), earlier_share * abs(changes[-2])), _left_by(history[-1])
+    )
 
 
 def keeps_moving(history: Sequence[Sample], changes_needed: int) -> bool:
@@ -107,6 +113,14 @@ def has_stalled(history: Sequence[Sample]) -> bool:
         return False
     steady = abs(history[-1].value - history[-3].value) < _ALONE_OF_NOISE * history[-1].noise
     return steady and min(history[-1].noise, history[-2].noise) > _SLOWEST_UNCONFIRMED * history[-4].noise
+
+
+def _left_by(sample: Sample) -> float:
+    """The error that a mesh's own estimate stands for."""
+    if sample.energy_error is not None:
+        return sample.noise
+    slower = math.sqrt(_SLOWER_BELOW * abs(sample.value) * sample.noise)
+    return min(max(slower, sample.noise), _MOST_LAG * sample.noise)
 
 
 def _changes(history: Sequence[Sample]) -> list[float]:

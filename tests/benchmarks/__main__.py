@@ -15,7 +15,7 @@ from statistics import median
 
 import numpy as np
 
-from pipelines.batch.workers.resources import THREAD_VARIABLES
+from pipelines.batch.workers.resources import THREAD_VARIABLES, thread_variables
 from pipelines.calculix import deck
 from tests import calculix
 from tests.benchmarks import clevis, release
@@ -29,13 +29,23 @@ BULKY = ("block", 280_000)
 AGREEMENT = 1e-3
 # CalculiX's penalty lets the faces overlap, and it pairs them anew as they move.
 CONTACT_AGREEMENT = 0.03
+# A first mesh and one ten times as large differ by the error of the first.
+MESH_AGREEMENT = 0.05
 
 
 def timed(solver, mesh, repeats=3):
     """The figures of the middle one of some runs."""
     command = [sys.executable, "-m", "tests.benchmarks.solvers", solver, mesh]
-    runs = [json.loads(subprocess.check_output(command).splitlines()[-1]) for _ in range(repeats)]
-    return sorted(runs, key=lambda run: run["seconds"])[repeats // 2]
+    # Ours has the threads of a worker that is alone.
+    variables = os.environ | (thread_variables(1) if solver.startswith("our") else {})
+    runs = [
+        json.loads(subprocess.check_output(command, env=variables).splitlines()[-1]) for _ in range(repeats)
+    ]
+    return middle(runs)
+
+
+def middle(runs):
+    return sorted(runs, key=lambda run: run["seconds"])[len(runs) // 2]
 
 
 def agree(ours, theirs, within=AGREEMENT):
@@ -90,7 +100,9 @@ def stock(folder):
 def peers(folder):
     for part, unknowns in (BULKY, ("frame", 120_000), ("shaft", 200_000)):
         mesh = saved(folder, part, unknowns)
-        ours, theirs = timed("ours", mesh), timed("ngsolve", mesh)
+        # In turns, so that both meet the same moods of a shared machine.
+        turns = [[timed(solver, mesh, repeats=1) for solver in ("ours", "ngsolve")] for _ in range(5)]
+        ours, theirs = map(middle, zip(*turns, strict=True))
         more = (f"{ours['steps']} and {theirs['steps']} steps", agree(ours["work"], theirs["work"]))
         versus(
             f"{part}, {load(mesh).unknowns:,} unknowns", ours["seconds"], theirs["seconds"], "NGSolve", *more
@@ -107,14 +119,40 @@ def whole(folder):
     versus("whole command on the block", ours, theirs, "CalculiX", f"{megabytes:.0f} MB", same)
 
 
+def growth(title, solver, problems, unknowns):
+    small, large = timed(solver, problems[0]), timed(solver, problems[1], repeats=1)
+    print(
+        f"{title}, {unknowns[1] / unknowns[0]:.1f} x the unknowns ({unknowns[1]:,}): "
+        f"{large['seconds'] / small['seconds']:.1f} x the time ({large['seconds']:.1f} s), "
+        f"{large['megabytes'] / small['megabytes']:.1f} x the memory ({large['megabytes']:.0f} MB); "
+        f"{small['steps']} and {large['steps']} steps",
+        flush=True,
+    )
+    return small, large
+
+
 def scaling(folder):
     meshes = [saved(folder, *BULKY), saved(folder, BULKY[0], 10 * BULKY[1])]
-    small, large = timed("ours", meshes[0]), timed("ours", meshes[1], repeats=1)
+    unknowns = [load(mesh).unknowns for mesh in meshes]
+    _, ours = growth("a linear solve", "ours", meshes, unknowns)
+    earlier = release.solved(folder, meshes)
     print(
-        f"{load(meshes[1]).unknowns / load(meshes[0]).unknowns:.1f} x the unknowns: "
-        f"{large['seconds'] / small['seconds']:.1f} x the time ({large['seconds']:.1f} s), "
-        f"{large['megabytes'] / small['megabytes']:.1f} x the memory ({large['megabytes']:.0f} MB)"
+        f"the first release: {earlier[1]['seconds'] / earlier[0]['seconds']:.1f} x the time "
+        f"({earlier[1]['seconds']:.1f} s) and {earlier[1]['megabytes']:.0f} MB; "
+        f"{agree(ours['work'], earlier[1]['work'])}"
     )
+
+
+def collapse_scaling(folder):
+    meshes = [saved(folder, "block", unknowns) for unknowns in (45_000, 450_000)]
+    found = growth("collapse", "our_collapse", meshes, [load(mesh).unknowns for mesh in meshes])
+    print(agree(*(each["factor"] for each in found), MESH_AGREEMENT))
+
+
+def contact_scaling(folder):
+    problems = [clevis.saved(folder, size) for size in (clevis.SIZE, clevis.TENFOLD_SIZE)]
+    found = growth("contact", "our_contact", problems, [load(each)[0].unknowns for each in problems])
+    print(agree(*(each["deflection"] for each in found), MESH_AGREEMENT))
 
 
 def modes(folder):
@@ -180,7 +218,7 @@ BENCHMARKS = {
     each.__name__: each
     for each in (
         first_run, old_cases, everyday, machines, load_cases, stock, peers, whole, modes, contact, scaling,
-        sweep,
+        collapse_scaling, contact_scaling, sweep,
     )
 }  # fmt: skip
 

@@ -41,15 +41,15 @@ length = "50 mm"
 turn = { axis = "x", angle = "90 deg" }
 move = [0, "25 mm", "45 mm"]
 """
-# It gives about 100,000 unknowns.
-SIZE = 3.7
+# They give about 100,000 and 1,000,000 unknowns.
+SIZE, TENFOLD_SIZE = 3.7, 1.52
 
 
 def saved(folder, size=SIZE):
     """The path of the pickled mesh and model."""
     (folder / "clevis.case.toml").write_text(CASE)
-    case, path = read_case(folder / "clevis.case.toml"), folder / "clevis.pickle"
-    path.write_bytes(pickle.dumps((first_mesh(case.shape, size), case.model)))
+    case, path = read_case(folder / "clevis.case.toml"), folder / f"clevis_{size}.pickle"
+    path.write_bytes(pickle.dumps((first_mesh(case.shape, size, 10**7), case.model)))
     return path
 
 

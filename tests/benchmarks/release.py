@@ -1,6 +1,7 @@
 """The time to a verdict, against the first release. That is taken from git, and runs on today's libraries."""
 
 import io
+import json
 import os
 import re
 import shutil
@@ -13,6 +14,11 @@ from pathlib import Path
 ROOT = Path(__file__).parents[2]
 FIRST_RELEASE = "011eeb8"
 _MAIN = "import sys, stressproof; sys.exit(stressproof.main())"
+# Its own benchmark, on a mesh of today, whose classes have moved.
+_SOLVE = (
+    "import runpy, sys, geometry.mesh; sys.modules['geometry.mesh.mesh'] = geometry.mesh; "
+    "runpy.run_module('tests.benchmarks.solvers', run_name='__main__')"
+)
 # 1 is a check that fails. The first release judged three of its cases by a higher strength.
 _JUDGED = (0, 1)
 
@@ -22,7 +28,8 @@ def trees(folder):
     old = folder / FIRST_RELEASE
     if not old.exists():
         archive = subprocess.check_output(["git", "-C", ROOT, "archive", FIRST_RELEASE])
-        tarfile.open(fileobj=io.BytesIO(archive)).extractall(old, filter="data")
+        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extractall(old, filter="data")
         subprocess.run([sys.executable, "-m", "compileall", "-q", old], check=True)
     return ROOT, old
 
@@ -42,6 +49,15 @@ def run(tree, folder, paths, *flags, fresh):
     if process.returncode not in _JUDGED:
         sys.exit(f"The run on {tree} ended with status {process.returncode}.")
     return first, time.perf_counter() - started
+
+
+def solved(folder, meshes):
+    """The first release's figures for each pickled mesh, once it has compiled."""
+    outputs = [
+        subprocess.check_output([sys.executable, "-c", _SOLVE, "ours", mesh], cwd=trees(folder)[1])
+        for mesh in (meshes[0], *meshes)
+    ]
+    return [json.loads(each.splitlines()[-1]) for each in outputs[1:]]
 
 
 def readme_case(folder):

@@ -63,7 +63,23 @@ def our_contact(problem):
         "seconds": time.perf_counter() - started,
         "processor": time.process_time() - processor,
         "deflection": deflection(solution.mesh, solution.displacement),
+        "steps": solution.answer.iterations,
     }
+
+
+def our_collapse(mesh):
+    from fem.analyses.collapse.search import search
+    from fem.analyses.collapse.stage import PlasticBody
+    from fem.analyses.statics import solve
+    from fem.elements.plasticity import StrainPoints
+
+    _warm_up()
+    started = time.perf_counter()
+    solution, strength = solve(mesh, MODEL), np.full((len(mesh.tets), 4), STEEL.yield_strength)
+    body = PlasticBody(solution.structure, StrainPoints.of(mesh), strength, solution.loadings[0].forces)
+    found = search(body, solution.displacement.ravel(), tolerance=3e-3)  # that of a check's first meshes
+    assert found.outcome == "collapsed"
+    return {"seconds": time.perf_counter() - started, "factor": found.factor, "steps": body.steps}
 
 
 def stock(mesh):

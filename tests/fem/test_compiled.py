@@ -1,6 +1,9 @@
 import runpy
 
 import numba
+import pytest
+
+from fem.compiled import in_shares
 
 
 def test_a_function_compiles_where_no_cache_can_be_written(tmp_path, monkeypatch):
@@ -13,3 +16,17 @@ def test_a_function_compiles_where_no_cache_can_be_written(tmp_path, monkeypatch
     source.write_text("from fem.compiled import compiled\n@compiled\ndef twice(x):\n    return 2 * x\n")
     twice = runpy.run_path(str(source))["twice"]
     assert twice(21) == 42 and twice.stats.cache_path is None
+
+
+@pytest.mark.parametrize("count", [0, 1, 7, 100])
+def test_shares_cover_each_item_once(count, monkeypatch):
+    monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", 3)
+    done = []
+    in_shares(lambda start, stop: done.extend(range(start, stop)), count, least=2)
+    assert sorted(done) == list(range(count))
+
+
+def test_a_fault_in_another_thread_is_not_lost(monkeypatch):
+    monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", 2)
+    with pytest.raises(ZeroDivisionError):
+        in_shares(lambda start, stop: 1 / (2 - stop), 2, least=1)

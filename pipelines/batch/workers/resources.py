@@ -45,8 +45,9 @@ def thread_variables(workers: int) -> dict[str, str]:
     texts = {name: os.environ.get(name, "") for name in THREAD_VARIABLES}
     given = {name: int(text) for name, text in texts.items() if text.isdecimal() and int(text) > 0}
     # OMP_NUM_THREADS is the customary way to hold back every library at once.
-    usual = given.get("OMP_NUM_THREADS", share)
-    return {name: str(min(share, given.get(name, usual))) for name in THREAD_VARIABLES}
+    own = given.get("NUMBA_NUM_THREADS", given.get("OMP_NUM_THREADS", share))
+    # BLAS gets one. Its threads would spin between our small products, and change the last digits of sums.
+    return dict.fromkeys(THREAD_VARIABLES, "1") | {"NUMBA_NUM_THREADS": str(min(share, own))}
 
 
 def _control_groups(root: Path, controller: str) -> Iterator[Path]:

@@ -4,6 +4,9 @@ import numpy as np
 import pytest
 
 from fem.analyses.buckling import buckling
+from fem.analyses.definiteness import Trial
+from fem.analyses.descent import descend
+from fem.analyses.softening import Softening
 from fem.analyses.statics import solve
 from fem.analyses.vibration import frequencies
 from fem.model.loads import Bearing, Force
@@ -48,6 +51,23 @@ def test_a_carried_mass_lowers_the_frequency():
 @pytest.mark.parametrize("force", [1e-3, 100.0, 1e5])
 def test_repeated_buckling_modes_are_found_at_any_load(force):
     assert buckling(pushed(force), 3).values == pytest.approx(EULER / force * np.array([1, 1, 9]), rel=NEAR)
+
+
+def test_a_descent_that_rests_on_a_higher_mode_goes_on_to_the_lowest():
+    solution = pushed(100.0)
+    softening = Softening(solution.body, solution.stress.gauss, solution.loads)
+    third = buckling(solution, 3)
+    found = descend(solution.structure, softening, Trial(False, third.shapes[2].ravel(), third.values[2]))
+    assert found.values == pytest.approx([EULER / 100], rel=NEAR)
+
+
+@pytest.mark.parametrize("depth", [1.003, 1.02])
+def test_the_weaker_way_of_a_nearly_square_column_governs(depth):
+    column = brick((SIDE, depth * SIDE, LENGTH), (1, 1, 40))
+    solution = solve(column, Model(STEEL, CLAMP, (Force(("z1",), (0, 0, -100.0)),)))
+    lowest, by_lanczos = buckling(solution, 1), buckling(solution, 2)
+    assert lowest.values[0] == pytest.approx(by_lanczos.values[0], rel=1e-4)  # a mode's stated error
+    assert abs(lowest.shapes[0]).max(axis=0).argmax() == 0
 
 
 @pytest.mark.parametrize("supports", [CLAMP, (Fixed(("z0",)),)], ids=["uniform", "compressed at the clamp"])

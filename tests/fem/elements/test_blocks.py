@@ -1,5 +1,6 @@
 from dataclasses import replace
 
+import numba
 import numpy as np
 import pytest
 
@@ -7,6 +8,7 @@ from fem.analyses.structure import build
 from fem.elements.kernels import stiffness
 from fem.model.model import Model, fill
 from fem.model.supports import Fixed
+from fem.solver import smoother
 from fem.solver.system import DIRECT, THREE_LEVEL, TWO_LEVEL
 from tests.meshes import STEEL, brick
 
@@ -51,3 +53,17 @@ def test_supports_leave_the_stiffness_as_it_is():
     structure = build(BODY, [Fixed(("x0",))])
     structure.system.solve(structure.held.project(np.ones_like(BODY.mesh.points)).ravel())
     assert (structure.stiffness.blocks == stiffness(BODY.mesh, *BODY.lame).blocks).all()
+
+
+@pytest.mark.parametrize("method", [TWO_LEVEL, THREE_LEVEL])
+def test_the_preconditioner_is_symmetric_and_the_same_on_any_number_of_threads(method, monkeypatch):
+    monkeypatch.setattr(smoother, "_LEAST_STRIP", 50)
+    one, other = np.random.default_rng(0).standard_normal((2, BODY.mesh.unknowns))
+    found = []
+    for threads in (1, 3):
+        monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", threads)
+        inverse = build(BODY, [Fixed(("x0",))], method).system.preconditioner
+        found.append(inverse(one))
+    assert (found[0] == found[1]).all()
+    # Single precision leaves about 1e-6 of the terms in these sums.
+    assert other @ inverse(one) == pytest.approx(one @ inverse(other), abs=1e-4 * (one @ inverse(one)))

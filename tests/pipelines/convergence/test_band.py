@@ -65,7 +65,7 @@ def test_a_stress_that_is_still_rising_settles_no_faster_than_its_local_error():
         return uncertainty([Sample(*pair) for pair in zip(values, (1.0, 0.7, 0.49), strict=True)])
 
     # A large first rise by chance, and then a series of ratio 0.7 that ends 0.4 * 0.7 / 0.3 higher.
-    assert band((96, 98, 98.4)) > 0.4 * 0.7 / 0.3 > band((100.8, 98.8, 98.4))
+    assert band((16, 18, 18.4)) > 0.4 * 0.7 / 0.3 > band((20.8, 18.8, 18.4))
     assert band((-96, -98, -98.4)) == band((96, 98, 98.4))
 
 
@@ -73,7 +73,7 @@ def test_a_safety_factor_that_falls_is_treated_as_a_stress_that_rises():
     def band(values, severity):
         return uncertainty([Sample(*pair) for pair in zip(values, (1.0, 0.7, 0.49), strict=True)], severity)
 
-    assert band((104, 102, 101.6), neg) == pytest.approx(band((96, 98, 98.4), abs))
+    assert band((100.8, 98.8, 98.4), neg) == pytest.approx(band((96, 98, 98.4), abs))
     assert grew_once(history(100, 72, noise=20), neg)
     assert not grew_once(history(100, 128, noise=20), neg)
 
@@ -92,3 +92,13 @@ def test_a_steady_rise_is_singular_only_on_meshes_that_were_refined_for_it(follo
     found = track.measurement("max_unknowns")
     assert found.singular == bool(found.trouble) == bool(track.open_end()) == followed
     assert followed or found.uncertainty > 3 * 0.5
+
+
+def test_a_local_stress_keeps_more_error_than_a_small_estimate_shows_and_still_converges():
+    def band(noise, energy_error=None):
+        return uncertainty([Sample(100, noise, energy_error)] * 3)
+
+    # Halving the elements quarters the estimate, and only halves the scatter.
+    assert band(0.4) == pytest.approx(band(1.6) / 2)
+    assert band(0.4) > band(0.4, energy_error=0.0) == 0.4
+    assert band(5) == 5 and band(1e-6) < 1e-5

@@ -2,7 +2,7 @@
 
 import random
 
-GRADES = 4  # members of a family in each half, from the sharpest to the mildest
+GRADES = 4  # Members of a family take these in turn, from the sharpest to the mildest.
 
 
 class Draw:

@@ -14,7 +14,7 @@ def test_the_halves_share_no_feature():
 
 @pytest.mark.slow
 def test_bands_cover_one_held_out_member_of_each_family_and_stay_narrow():
-    # `make validation` runs the whole half, which takes four times as long.
+    # `make validation` runs the whole half, which takes eight times as long.
     number = f"_{HALVES['held out'][0]}"
     found = list(
         outcomes({name: each for name, each in features("held out").items() if name.endswith(number)})

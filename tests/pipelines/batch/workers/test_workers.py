@@ -69,11 +69,14 @@ def eight_cores(monkeypatch):
 
 
 def test_workers_share_the_cores(eight_cores, monkeypatch):
-    assert set(resources.thread_variables(1).values()) == {"8"}
-    assert set(resources.thread_variables(3).values()) == {"2"}
+
+    def threads(workers):
+        variables = resources.thread_variables(workers)
+        return variables["NUMBA_NUM_THREADS"], variables["OPENBLAS_NUM_THREADS"]
+
+    assert (threads(1), threads(3)) == (("8", "1"), ("2", "1"))
     monkeypatch.setenv("OMP_NUM_THREADS", "4")
-    assert set(resources.thread_variables(1).values()) == {"4"}
-    assert set(resources.thread_variables(8).values()) == {"1"}
+    assert (threads(1), threads(8)) == (("4", "1"), ("1", "1"))
 
 
 def test_memory_and_the_work_in_hand_limit_the_workers(eight_cores, monkeypatch):
