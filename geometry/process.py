@@ -52,7 +52,8 @@ def _unchanged(error: BaseException) -> Exception:
 class Child:
     """`variables` are added to its environment, and it imports `modules` while it waits.
 
-    An `isolated` child has its own process group and temporary folder, and both go when it does.
+    Of one written `module:function`, it calls that function too. An `isolated` child has its own process
+    group and temporary folder, and both go when it does.
     """
 
     def __init__(
@@ -156,6 +157,7 @@ class Child:
         return Died(self._late, self._process.returncode, last_words)
 
 
+_MESHER_MODULES = ("geometry.meshing.tetrahedra",)
 _mesher_lock = threading.Lock()
 _mesher: Child | None = None
 
@@ -164,13 +166,9 @@ def call(function: Callable[Arguments, Answer], *args: Arguments.args, **kwargs:
     """Call a module-level function in gmsh's child, which is kept between calls. Raises what it raises."""
     from geometry.crashes import MesherDied
 
-    global _mesher
     with _mesher_lock:
-        if _mesher is None or not _mesher.alive:
-            stop()
-            _mesher = Child()
         try:
-            return _mesher.run(partial(function, *args, **kwargs))
+            return start().run(partial(function, *args, **kwargs))
         except Died:
             raise MesherDied(
                 "gmsh stopped abruptly on this shape. Look for slivers and tiny faces, "
@@ -179,6 +177,15 @@ def call(function: Callable[Arguments, Answer], *args: Arguments.args, **kwargs:
         except Exception:
             stop()  # gmsh keeps some state of a failed script, which only a new process clears
             raise
+
+
+def start() -> Child:
+    """gmsh's child. Started ahead of the first call, it loads while its parent does."""
+    global _mesher
+    if _mesher is None or not _mesher.alive:
+        stop()
+        _mesher = Child(modules=_MESHER_MODULES)
+    return _mesher
 
 
 def stop() -> None:
@@ -217,7 +224,10 @@ def serve(scratch: str, *modules: str) -> None:
     for module in modules:
         # The job that needs a broken module meets the same fault, and reports it.
         with suppress(Exception):
-            importlib.import_module(module)
+            name, _, function = module.partition(":")
+            imported = importlib.import_module(name)
+            if function:
+                getattr(imported, function)()
     gc.freeze()
     gc.enable()
     while True:

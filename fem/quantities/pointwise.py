@@ -17,7 +17,7 @@ from fem.quantities.places.samples import Samples, take_samples
 from fem.quantities.places.singular_integrals import mend_face
 from fem.quantities.query import NO_KEY, Context, Limits, Query
 from fem.quantities.ranges import Ranged, Reduction
-from fem.recovery.local_error import AT_POINT, IN_MEAN, IN_PEAK
+from fem.recovery.local_error import IN_MEAN, IN_PEAK
 from geometry.mesh import Floats, ModelError, point_text
 
 # Places this near to the peak, as a share of it, are refined with it whatever their local error.
@@ -139,7 +139,7 @@ class Pointwise(Ranged):
             ratio = strength[np.argmax(score / strength)] / strength
             score, errors = score * ratio, errors * ratio
         shown = abs(values) if self.reduce == "max_abs" else values
-        share = IN_PEAK if self.at is None else AT_POINT if self.is_local else 1.0
+        share = IN_PEAK if self.at is None or self.is_local else 1.0
         found = peak(solution, samples, shown, score, share * errors, scale)
         found = self.with_singularity(solution, samples, found)
         return with_kinks(solution, samples, score, found) if self.is_local else found

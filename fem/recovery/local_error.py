@@ -21,10 +21,8 @@ _OF_DISPLACEMENT = 0.15
 _LEAST = 1e-4
 
 # What is left of the local errors in a value made from many places. A mean evens out errors of both signs,
-# a line through one wall has few to even out, and a peak picks the worst.
+# a line through one wall has few to even out, and a peak picks the worst. A single point may be as bad.
 IN_MEAN, IN_MEMBRANE, IN_BENDING, IN_PEAK = 0.2, 1.5, 2.2, 1.4
-# A peak goes by the largest estimate among its rivals. That of a single point may be small by chance.
-AT_POINT = 2.0
 
 
 class LocalErrors:

@@ -56,5 +56,6 @@ def shape_functions(at: Floats) -> tuple[Floats, Floats]:
 
 def area_vectors(facet_points: Floats, at: Floats) -> Floats:
     """Outward normals (f, q, 3) of facets (f, 6, 3) at reference points (q, 2), as long as the area scale."""
-    gradients = shape_functions(at)[1]
-    return np.asarray(np.cross(gradients[:, :, 0] @ facet_points, gradients[:, :, 1] @ facet_points))
+    # One large product, with the facets last, is several times as quick as a small one for each facet.
+    along, across = np.tensordot(shape_functions(at)[1], facet_points.T, axes=(1, 1)).swapaxes(0, 1)
+    return np.ascontiguousarray(np.cross(along, across, axis=1).transpose(2, 0, 1))

@@ -93,9 +93,10 @@ def _budget(shape: Shape, max_unknowns: int) -> float:
 
 def remesh(shape: Shape, mesh: Mesh, sizes: Floats, max_unknowns: int) -> Mesh:
     """A new mesh from the geometry, with the sizes (nodes,) wanted at the nodes of an earlier one."""
-    # Elements seldom fold on the plain faces of a built-in part. On other CAD, meshing again each time that
-    # one does would take most of the run.
-    finer = _remeshed(shape, mesh, sizes, max_unknowns, untangle=not shape.is_built_in)
+    # Meshing again each time that an element folds would take most of the run, unless the part is small and
+    # has the plain faces of a built-in one.
+    untangle = mesh.unknowns > _SLOW_TO_MESH or not shape.is_built_in
+    finer = _remeshed(shape, mesh, sizes, max_unknowns, untangle)
     with _blaming_the_part(shape):
         return name_regions(finer, shape, review=False)
 

@@ -22,8 +22,9 @@ _EARLIER_SHARE = 0.3
 _TWO_MESH_GAIN = 3.0
 # The estimate of a local stress's error falls with the square of the element size. Below this share of the
 # value, the true error falls only with the size, since irregular meshes leave a scatter that no fit removes.
-# It was not seen to lag by more than the second factor. Both are calibrated on the bank of machine features.
-_SLOWER_BELOW, _MOST_LAG = 0.02, 3.0
+# It was not seen to lag by more than the second factor, nor to pass the third times the spread of the last
+# three values. All are calibrated on the bank of machine features.
+_SLOWER_BELOW, _MOST_LAG, _OF_SPREAD = 0.02, 3.0, 2.0
 # Changes under this share of the value say nothing of a trend.
 _LEAST_TREND = 0.002
 # Nor do those under this share of the local error. It is small because a singular stress has a local error as
@@ -57,7 +58,7 @@ def uncertainty(history: Sequence[Sample], severity: Severity = abs) -> float | 
         return None
     last, noise = abs(changes[-1]), history[-1].noise
     if len(changes) == 1:
-        return _TWO_MESH_GAIN * last + _left_by(history[-1])
+        return _TWO_MESH_GAIN * last + _left_on_last(history)
 
     rate = changes[-1] / changes[-2] if changes[-1] * changes[-2] > 0 else 0.0
     earlier_share = _EARLIER_SHARE
@@ -75,7 +76,7 @@ def uncertainty(history: Sequence[Sample], severity: Severity = abs) -> float | 
     rate = min(rate, _SLOWEST)
     to_come = rate / (1 - rate) * trend  # the sum of a geometric series
     return math.hypot(
-        max(_SAFETY * max(last, to_come), earlier_share * abs(changes[-2])), _left_by(history[-1])
+        max(_SAFETY * max(last, to_come), earlier_share * abs(changes[-2])), _left_on_last(history)
     )
 
 
@@ -115,12 +116,13 @@ def has_stalled(history: Sequence[Sample]) -> bool:
     return steady and min(history[-1].noise, history[-2].noise) > _SLOWEST_UNCONFIRMED * history[-4].noise
 
 
-def _left_by(sample: Sample) -> float:
-    """The error that a mesh's own estimate stands for."""
-    if sample.energy_error is not None:
-        return sample.noise
-    slower = math.sqrt(_SLOWER_BELOW * abs(sample.value) * sample.noise)
-    return min(max(slower, sample.noise), _MOST_LAG * sample.noise)
+def _left_on_last(history: Sequence[Sample]) -> float:
+    """The error that the last mesh's own estimate stands for."""
+    last, values = history[-1], [each.value for each in history[-3:]]
+    if last.energy_error is not None:
+        return last.noise
+    slower = math.sqrt(_SLOWER_BELOW * abs(last.value) * last.noise)
+    return max(last.noise, min(slower, _MOST_LAG * last.noise, _OF_SPREAD * (max(values) - min(values))))
 
 
 def _changes(history: Sequence[Sample]) -> list[float]:

@@ -68,11 +68,13 @@ class Plan:
 
 
 def plan(
-    mesh: Mesh, singular: Bools, energy_errors: Sequence[Floats], focuses: Sequence[Focus], max_unknowns: int
-) -> Plan | None:
+    mesh: Mesh, singular: Bools, energy_errors: Sequence[Floats], focuses: Sequence[Focus], max_unknowns: int,
+    must: bool = True,
+) -> Plan | None:  # fmt: skip
     """None if no usefully finer mesh fits within `max_unknowns`. `singular` (nodes,) marks singular edges.
 
-    `energy_errors` has one array (elements,) for the static solution and each mode that matters.
+    `energy_errors` has one array (elements,) for the static solution and each mode that matters. Unless the
+    mesh `must` be finer, no step is shortened to fit: that would cost the most, and narrow a band the least.
     """
     affordable = (mesh.unknowns / (mesh.unknowns + _CHEAP_UNKNOWNS)) ** (1 / _UNKNOWNS_POWER)
     shrink = np.full(len(mesh.points), np.clip(affordable, _EVERYWHERE_IF_CHEAP, _EVERYWHERE))
@@ -95,6 +97,8 @@ def plan(
         modest = unknowns <= max(_MOST_GROWTH * mesh.unknowns, _SMALL_UNKNOWNS) or step <= _SHORTENED_STEP
         if modest and unknowns <= _OF_LIMIT * max_unknowns:
             return Plan(sizes, step)
+        if modest and not must:
+            break
     return None
 
 

@@ -113,7 +113,7 @@ class _Study:
             must = bool(needed) or settings.insist
             cheap = _CHEAP_WITH_JOINTS if self.model.has_joints else _CHEAP_UNKNOWNS
             budget = settings.max_unknowns if must else min(settings.max_unknowns, cheap)
-            plan = self._plan(solved, analysis, needed | inexact, budget)
+            plan = self._plan(solved, analysis, needed | inexact, budget, must)
             del solved  # The matrices of this mesh must not stay in memory beside those of the next.
             if plan is None:
                 return self._concluded(
@@ -240,7 +240,7 @@ class _Study:
         )
 
     def _plan(
-        self, solved: SolvedMesh, analysis: Analysis, wanting: set[Question], budget: int
+        self, solved: SolvedMesh, analysis: Analysis, wanting: set[Question], budget: int, must: bool
     ) -> Plan | None:
         """None if no usefully finer mesh fits within the budget of unknowns."""
         if not self.remeshes:
@@ -250,7 +250,7 @@ class _Study:
         for nodes in too_coarse([each.loadings for each in solved.solutions.values()]):
             focuses.append(Focus(nodes, np.ones(len(nodes)), 0.0))
         singular = np.any([each.singularities.cause for each in solved.solutions.values()], axis=0)
-        return refinement.plan(self.mesh, singular, energy_errors, focuses, budget)
+        return refinement.plan(self.mesh, singular, energy_errors, focuses, budget, must)
 
     def _finer(self, plan: Plan) -> Mesh:
         self.progress(f"refining mesh {len(self.records)}")

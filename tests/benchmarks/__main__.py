@@ -15,7 +15,7 @@ from statistics import median
 
 import numpy as np
 
-from pipelines.batch.workers.resources import THREAD_VARIABLES, thread_variables
+from pipelines.batch.workers.resources import KEEP_MEMORY, THREAD_VARIABLES, thread_variables
 from pipelines.calculix import deck
 from tests import calculix
 from tests.benchmarks import clevis, release
@@ -36,8 +36,8 @@ MESH_AGREEMENT = 0.05
 def timed(solver, mesh, repeats=3):
     """The figures of the middle one of some runs."""
     command = [sys.executable, "-m", "tests.benchmarks.solvers", solver, mesh]
-    # Ours has the threads of a worker that is alone.
-    variables = os.environ | (thread_variables(1) if solver.startswith("our") else {})
+    # Ours has the threads of a worker that is alone. The peer gets a worker's way with memory too.
+    variables = os.environ | KEEP_MEMORY | (thread_variables(1) if solver.startswith("our") else {})
     runs = [
         json.loads(subprocess.check_output(command, env=variables).splitlines()[-1]) for _ in range(repeats)
     ]

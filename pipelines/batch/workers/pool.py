@@ -6,11 +6,18 @@ from concurrent.futures import Future, ThreadPoolExecutor
 
 from pipelines.analysis import Progress
 from pipelines.batch.workers.failures import JobError
-from pipelines.batch.workers.resources import thread_variables
+from pipelines.batch.workers.resources import KEEP_MEMORY, thread_variables
 from pipelines.batch.workers.worker import Job, T, Worker
 
 # What a worker that will solve imports while it waits.
-SOLVER_MODULES = ("pipelines.convergence.study", "results.writers.vtu", "meshio", "skfem", "pyamg")
+SOLVER_MODULES = (
+    "geometry.process:start",
+    "pipelines.convergence.study",
+    "results.writers.vtu",
+    "meshio",
+    "skfem",
+    "pyamg",
+)
 
 
 class Pool:
@@ -19,7 +26,7 @@ class Pool:
     def __init__(self, width: int, modules: Sequence[str] = ()) -> None:
         self.width = width
         self._modules = modules
-        self._variables = thread_variables(width)
+        self._variables = thread_variables(width) | KEEP_MEMORY
         self._threads = ThreadPoolExecutor(width)
         self._lock = threading.Lock()
         self._idle: list[Worker] = []

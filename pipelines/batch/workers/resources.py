@@ -9,6 +9,8 @@ from pathlib import Path
 THREAD_VARIABLES = ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 BYTES_PER_UNKNOWN = 3_000
 BYTES_PER_WORKER = 400_000_000
+# glibc then keeps freed memory for the next array. Asking the system for it anew takes a tenth of a solve.
+KEEP_MEMORY = {"MALLOC_MMAP_MAX_": "0", "MALLOC_TRIM_THRESHOLD_": str(2**30)}
 CGROUPS = Path("/sys/fs/cgroup")
 
 

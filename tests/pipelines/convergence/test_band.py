@@ -94,11 +94,14 @@ def test_a_steady_rise_is_singular_only_on_meshes_that_were_refined_for_it(follo
     assert followed or found.uncertainty > 3 * 0.5
 
 
-def test_a_local_stress_keeps_more_error_than_a_small_estimate_shows_and_still_converges():
-    def band(noise, energy_error=None):
-        return uncertainty([Sample(100, noise, energy_error)] * 3)
+def test_a_local_stress_that_scatters_keeps_more_error_than_a_small_estimate_shows():
+    def band(noise, scatter, energy_error=None):
+        return uncertainty([Sample(value, noise, energy_error) for value in (100 + scatter, 100, 100)])
+
+    def own(noise):
+        return (band(noise, 1) ** 2 - 0.3**2) ** 0.5
 
     # Halving the elements quarters the estimate, and only halves the scatter.
-    assert band(0.4) == pytest.approx(band(1.6) / 2)
-    assert band(0.4) > band(0.4, energy_error=0.0) == 0.4
-    assert band(5) == 5 and band(1e-6) < 1e-5
+    assert own(0.4) == pytest.approx(own(1.6) / 2)
+    assert band(0.4, 1) > 1.5 * band(0.4, 1, energy_error=0.0)
+    assert band(0.4, 0) == 0.4
