@@ -48,7 +48,7 @@ validation: $(VENV)/.dev ## Rewrite the tables of docs/validation.md
 	$(BIN)/python -m tests.validation.page
 
 bench: $(VENV)/.dev ## Time stressproof beside its peers; ONLY="peers scaling" picks benchmarks
-	.ci/system-packages calculix-ccx
+	.ci/system-packages calculix-ccx libopenblas0-pthread
 	$(PIP) install --constraint constraints.txt ngsolve
 	$(BIN)/python -m tests.benchmarks $(ONLY)
 

@@ -37,7 +37,7 @@ class Cycle:
         for _ in range(self._sweeps):
             before, pushed = pushed, np.zeros_like(single)
             self._sweep(single + before, answer, pushed, way=1)
-        answer += self._correct((pushed - before).ravel()).reshape(-1, 3)
+        answer += self._correct(np.asarray(pushed - before).ravel()).reshape(-1, 3)
         for _ in range(self._sweeps):
             left = single.copy()
             self._sweep(left, answer, left, way=-1)

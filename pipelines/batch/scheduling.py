@@ -197,7 +197,8 @@ def effort(case: Case) -> float:
         return 0.0
     modes = any(not query.linear_static for query in queries)
     peaks = len({query for query in queries if query.is_local})
-    refinement = 0.02 / case.mesh.accuracy if case.mesh.refine else 0.3
+    # A looser accuracy spares none of the three meshes that a band needs.
+    refinement = max(0.02 / case.mesh.accuracy, 1.0) if case.mesh.refine else 0.3
     # Many load cases are mostly mixes of a few, which alone are solved for.
     solves = math.sqrt(len(case.models))
     return (1 + 3 * modes + peaks) * refinement * solves

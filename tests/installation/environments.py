@@ -80,7 +80,7 @@ def borrowing_venv(venv: Path, *without: str) -> Path:
 
 
 def reuse_compiled(root: Path) -> None:
-    """Spares numba most of a minute. It trusts its cache only while the source keeps its time stamp."""
+    """Spares numba its work. It trusts its cache only while the source keeps its time stamp."""
     for source in CHECKOUT.glob("fem/**/*.py"):
         twin = root / source.relative_to(CHECKOUT)
         if twin.exists() and filecmp.cmp(source, twin, shallow=False):
