@@ -46,7 +46,7 @@ def fill(gmsh: Gmsh) -> Filling:
 
     # A middle node may have taken the tag of an inner corner, so those come after all of gmsh's.
     on_faces, corners = node_places(gmsh), np.vstack(list(solids.values()))
-    number = np.arange(corners.max() + 1)
+    number = np.arange(max(corners.max(), int(inner.max(initial=0))) + 1)
     number[inner] = len(on_faces) + np.arange(len(inner))
     known = np.vstack([cells_of(gmsh, 2)[:, FACET_SIDES].reshape(-1, 3), cells_of(gmsh, 1)])
     points, tets = _with_middles(np.vstack([on_faces, inner_places.reshape(-1, 3)]), number[corners], known)

@@ -3,14 +3,15 @@
 import tomllib
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from geometry.crashes import MesherDied
 from geometry.mesh import ModelError
 from pipelines.casefile.cases import read_case
-from pipelines.convergence import study
+from pipelines.convergence import refinement, study
 from pipelines.judging.verdicts import judge
-from tests.meshes import run_case, write_case
+from tests.meshes import brick, run_case, write_case
 
 # A bar with a shallow sharp notch, far from where it is bent most.
 NOTCHED = """
@@ -61,6 +62,15 @@ def test_a_clear_verdict_ends_the_pursuit_of_the_default_accuracy_only(tmp_path,
     assert (check.verdict, len(result.meshes), result.warnings) == ("pass", 2, ())
     assert any("verdicts were clear" in note for note in result.notes)
     assert len(bent(tmp_path, SAG, 'mesh = { accuracy = "2 %" }')[0].meshes) == 3
+
+
+def test_a_step_is_shortened_to_fit_only_if_the_mesh_must_be_finer():
+    mesh = brick(counts=(6, 6, 6))
+    nothing = (mesh, np.zeros(len(mesh.points), dtype=bool), [], [])
+    # A whole step on so small a mesh shrinks every element by 0.7, which more than doubles the unknowns.
+    assert refinement.plan(*nothing, 2 * mesh.unknowns).step < 1
+    assert refinement.plan(*nothing, 2 * mesh.unknowns, must=False) is None
+    assert refinement.plan(*nothing, 4 * mesh.unknowns, must=False).step == 1
 
 
 def test_each_end_of_refinement_names_its_own_cause(tmp_path, monkeypatch):
