@@ -1,6 +1,6 @@
 """A sparse symmetric matrix of 3 x 3 blocks, one for each pair of nodes that share an element."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -144,14 +144,20 @@ def zeros(cells: Ints, nodes: int, pairs: Ints | None = None) -> BlockMatrix:
     """A matrix with room for every two nodes that share one of the cells (k, n), and for `pairs` (p, 2)."""
     pairs = np.empty((0, 2), dtype=np.int64) if pairs is None else pairs
     # A pair is a cell that repeats its nodes.
-    cells = np.ascontiguousarray(np.vstack([cells, pairs[:, np.arange(cells.shape[1]) % 2]]))
+    found = pattern(np.vstack([cells, pairs[:, np.arange(cells.shape[1]) % 2]]), nodes)
+    return replace(found, blocks=np.zeros((len(found.columns), 3, 3)), pairs=pairs)
+
+
+def pattern(cells: Ints, nodes: int) -> BlockMatrix:
+    """The places of a matrix on the cells (k, n), with no blocks in them."""
+    cells = np.ascontiguousarray(cells)
     first, touching = cells_around(cells, nodes)
     starts = np.zeros(nodes + 1, dtype=np.int32)
     _neighbours(cells, first, touching, np.full(nodes, -1), starts[1:], np.empty(0, dtype=np.int32))
     np.cumsum(starts, out=starts)
     columns = np.empty(starts[-1], dtype=np.int32)
     _neighbours(cells, first, touching, np.full(nodes, -1), starts.copy(), columns)
-    return BlockMatrix(starts, columns, np.zeros((len(columns), 3, 3)), pairs)
+    return BlockMatrix(starts, columns, np.empty((0, 3, 3)))
 
 
 def incidence(cells: Ints, nodes: int) -> Sparse:

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from scipy.sparse import coo_array
+from scipy.sparse import csr_array
 
 from fem.compiled import compiled, in_shares
 from fem.elements import blocks
@@ -71,21 +71,19 @@ def geometric_stiffness(mesh: Mesh, stress: Floats) -> Sparse:
     """
     rule = curved_rule()
     to_rule = linear_values(rule.at) @ np.linalg.inv(linear_values(straight_rule().at))
-    local = np.empty((len(mesh.tets), 10, 10))
-    for chunk in chunks(len(mesh.tets)):
-        gradients, weights = mapped_gradients(mesh.points, mesh.tets[chunk], rule)
+    pattern = blocks.pattern(mesh.tets, len(mesh.points))
+    entries = np.zeros(len(pattern.columns))
+    for chunk in chunks(len(mesh.tets), _ELEMENTS_AT_ONCE):
+        tets = mesh.tets[chunk]
+        gradients, weights = mapped_gradients(mesh.points, tets, rule)
         weighted = (to_rule @ stress[chunk].reshape(-1, 4, 9) * weights[:, :, None]).reshape(
             *weights.shape, 3, 3
         )
-        local[chunk] = np.einsum("kqai,kqbi->kab", gradients @ weighted, gradients, optimize=True)
-    return _scatter(mesh.tets, local, len(mesh.points))
-
-
-def _scatter(cells: Ints, local: Floats, nodes: int) -> Sparse:
-    width = cells.shape[1]
-    small = cells.astype(np.int32)
-    pairs = (np.repeat(small, width, axis=1).ravel(), np.tile(small, width).ravel())
-    return coo_array((local.ravel(), pairs), shape=(nodes, nodes)).tocsr()
+        by_axis = gradients.swapaxes(2, 3).copy()
+        stressed = (weighted @ by_axis).reshape(len(tets), -1, 10)
+        local = by_axis.reshape(stressed.shape).swapaxes(1, 2) @ stressed
+        np.add.at(entries, pattern.places(np.repeat(tets, 10), np.tile(tets, 10).ravel()), local.ravel())
+    return csr_array((entries, pattern.columns, pattern.starts), shape=(pattern.nodes, pattern.nodes))
 
 
 @compiled
