@@ -1,14 +1,19 @@
-"""A sparse symmetric matrix of 3 x 3 blocks, one for each pair of nodes that share an element."""
+"""A sparse symmetric matrix of 3 x 3 blocks, one for each pair of nodes that share an element.
+
+Only the lower triangle is kept. A product reads each block once, and uses it for its mirror image too.
+"""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import bsr_array, csr_array
 
-from fem.compiled import compiled, in_shares
+from fem.compiled import compiled
+from fem.elements.simd import block_at, mirror_times, put, times, vector_at
+from fem.elements.strips import Strips
 from geometry.mesh import Floats, Ints
 
 Indices = NDArray[np.int32]
@@ -17,7 +22,7 @@ Sparse = Any  # one of SciPy's sparse arrays
 
 @dataclass(frozen=True, eq=False)
 class BlockMatrix:
-    """Row i has the blocks `starts[i]:starts[i + 1]` of `blocks` (count, 3, 3), in rising `columns`.
+    """Row i has the blocks `starts[i]:starts[i + 1]` of `blocks` (count, 3, 3), in `columns` that rise to i.
 
     pairs: (k, 2) the nodes that have a block though they share no element, as across a contact.
     """
@@ -29,8 +34,11 @@ class BlockMatrix:
 
     @classmethod
     def from_scipy(cls, matrix: Sparse) -> "BlockMatrix":
-        in_blocks = matrix.tobsr((3, 3)).sorted_indices()
-        return cls(in_blocks.indptr.astype(np.int32), in_blocks.indices.astype(np.int32), in_blocks.data)
+        """Of a symmetric one."""
+        whole = matrix.tobsr((3, 3)).sorted_indices()
+        lower = whole.indices <= np.repeat(np.arange(len(whole.indptr) - 1), np.diff(whole.indptr))
+        starts = np.append(0, np.cumsum(lower))[whole.indptr]
+        return cls(starts.astype(np.int32), whole.indices[lower].astype(np.int32), whole.data[lower])
 
     @property
     def nodes(self) -> int:
@@ -49,6 +57,11 @@ class BlockMatrix:
         nodes = np.arange(self.nodes)
         return self.places(nodes, nodes)
 
+    @cached_property
+    def strips(self) -> Strips:
+        rows = np.flatnonzero(np.diff(self.starts))
+        return Strips.of(rows, self.columns[self.starts[rows]].astype(np.int64))
+
     def places(self, rows: Ints, columns: Ints | Indices) -> Ints:
         """Where the blocks of these node pairs are stored. Raises `LookupError` if one has no block."""
         places = np.empty(len(rows), dtype=np.int64)
@@ -60,9 +73,14 @@ class BlockMatrix:
 
     def __matmul__(self, vector: Floats) -> Floats:
         """Times a flat vector (3 * nodes,)."""
-        motion, product = np.ascontiguousarray(vector).reshape(-1, 3), np.empty((self.nodes, 3))
-        in_shares(partial(_multiply, self.starts, self.columns, self.blocks, motion, product), self.nodes)
-        return product.ravel()
+        product = np.zeros(3 * self.nodes)
+        self.add_product(vector, product)
+        return product
+
+    def add_product(self, vector: Floats, into: Floats) -> None:
+        arrays = (self.starts, self.columns, self.blocks, self.strips.order)
+        motion, product = np.ascontiguousarray(vector).reshape(-1, 3), into.reshape(-1, 3)
+        self.strips.forward(lambda start, stop: _multiply(*arrays, motion, product, start, stop))
 
     def __add__(self, other: "BlockMatrix") -> "BlockMatrix":
         """The sum. The blocks that only the other has become `pairs`."""
@@ -76,11 +94,17 @@ class BlockMatrix:
             (self.starts + np.searchsorted(rows, np.arange(self.nodes + 1))).astype(np.int32),
             np.insert(self.columns, before[new], columns),
             blocks,
-            np.vstack([self.pairs, np.column_stack([rows, columns])[rows < columns]]),
+            np.vstack([self.pairs, np.column_stack([rows, columns])[rows > columns]]),
         )
 
-    def to_scipy(self) -> Sparse:
+    def triangle(self) -> Sparse:
+        """The stored blocks alone."""
         return bsr_array((self.blocks, self.columns, self.starts), shape=(3 * self.nodes, 3 * self.nodes))
+
+    def to_scipy(self) -> Sparse:
+        shares = np.where(self.rows == self.columns, 0.5, 1.0)[:, None, None]
+        half = replace(self, blocks=self.blocks * shares).triangle()
+        return half + half.T
 
 
 class BlockSum:
@@ -100,7 +124,7 @@ class BlockSum:
     def __matmul__(self, vector: Floats) -> Floats:
         product = self.base @ vector
         for term in self.terms:
-            product += term @ vector
+            term.add_product(vector, product)
         if self.links is not None:
             product += self.links.T @ (self.links @ vector)
         return product
@@ -177,12 +201,12 @@ def _neighbours(
     cells: Ints, first: Ints, touching: Ints, seen_from: Ints, ends: Indices, columns: Indices
 ) -> None:
     """Moves each row's end on by one for each block, and writes `columns` there unless that is empty."""
-    # The pattern is symmetric, so handing each node to its neighbours' rows in turn leaves them sorted.
+    # Handing each node in turn to the rows of its later neighbours leaves those sorted.
     for node in range(len(first) - 1):
         for k in range(first[node], first[node + 1]):
             for a in range(cells.shape[1]):
                 other = cells[touching[k], a]
-                if seen_from[other] != node:
+                if other >= node and seen_from[other] != node:
                     seen_from[other] = node
                     if len(columns):
                         columns[ends[other]] = node
@@ -201,15 +225,16 @@ def _places(starts: Indices, columns: Indices, rows: Ints, wanted: Ints, places:
 
 @compiled
 def _multiply(
-    starts: Indices, columns: Indices, blocks: Floats, vector: Floats, product: Floats, low: int, high: int
-) -> None:
-    for row in range(low, high):
-        x = y = z = 0.0
+    starts: Indices, columns: Indices, blocks: Floats, order: Ints, vector: Floats, product: Floats,
+    start: int, stop: int,
+) -> None:  # fmt: skip
+    for k in range(start, stop):
+        row = order[k]
+        own, total = vector_at(vector, row), vector_at(product, row)
         # Unsigned indices spare the test for negative ones.
         for place in range(np.uint64(starts[row]), np.uint64(starts[row + 1])):
-            block, column = blocks[place], np.uint64(columns[place])
-            u, v, w = vector[column, 0], vector[column, 1], vector[column, 2]
-            x += block[0, 0] * u + block[0, 1] * v + block[0, 2] * w
-            y += block[1, 0] * u + block[1, 1] * v + block[1, 2] * w
-            z += block[2, 0] * u + block[2, 1] * v + block[2, 2] * w
-        product[row, 0], product[row, 1], product[row, 2] = x, y, z
+            block, column = block_at(blocks, place), columns[place]
+            total = total + times(block, vector_at(vector, column))
+            put(product, column, vector_at(product, column) + mirror_times(block, own))
+        # This overwrites the mirror image of the diagonal block, which must count only once.
+        put(product, row, total)

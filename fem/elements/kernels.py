@@ -72,7 +72,7 @@ def geometric_stiffness(mesh: Mesh, stress: Floats) -> Sparse:
     rule = curved_rule()
     to_rule = linear_values(rule.at) @ np.linalg.inv(linear_values(straight_rule().at))
     pattern = blocks.pattern(mesh.tets, len(mesh.points))
-    entries = np.zeros(len(pattern.columns))
+    entries, (one, other) = np.zeros(len(pattern.columns)), np.tril_indices(10)
     for chunk in chunks(len(mesh.tets), _ELEMENTS_AT_ONCE):
         tets = mesh.tets[chunk]
         gradients, weights = mapped_gradients(mesh.points, tets, rule)
@@ -82,8 +82,11 @@ def geometric_stiffness(mesh: Mesh, stress: Floats) -> Sparse:
         by_axis = gradients.swapaxes(2, 3).copy()
         stressed = (weighted @ by_axis).reshape(len(tets), -1, 10)
         local = by_axis.reshape(stressed.shape).swapaxes(1, 2) @ stressed
-        np.add.at(entries, pattern.places(np.repeat(tets, 10), np.tile(tets, 10).ravel()), local.ravel())
-    return csr_array((entries, pattern.columns, pattern.starts), shape=(pattern.nodes, pattern.nodes))
+        ends = tets[:, one].ravel(), tets[:, other].ravel()
+        np.add.at(entries, pattern.places(np.maximum(*ends), np.minimum(*ends)), local[:, one, other].ravel())
+    entries[pattern.diagonal_places] /= 2
+    half = csr_array((entries, pattern.columns, pattern.starts), shape=(pattern.nodes, pattern.nodes))
+    return half + half.T
 
 
 @compiled
@@ -100,6 +103,8 @@ def _add(
             place = np.uint64(starts[nodes[a]])
             for rank in range(10):
                 b = order[element, rank] & 15  # The mask shows the compiler that it is not negative.
+                if nodes[b] > nodes[a]:
+                    break
                 while columns[place] < nodes[b]:
                     place += np.uint64(1)
                 for i in range(3):

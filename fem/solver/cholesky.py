@@ -11,14 +11,14 @@ class Cholesky:
     """Calling it solves for one right-hand side. Raises `ArithmeticError` unless positive definite."""
 
     def __init__(self, symmetric: Sparse) -> None:
-        # The upper triangle by rows is the lower one by columns, the order that cvxopt takes in fastest.
+        """Only its lower triangle is read."""
+        # The lower triangle by rows is the upper one by columns, the order that cvxopt takes in fastest.
         rows = symmetric.tocsr()
         row = np.repeat(np.arange(rows.shape[0]), np.diff(rows.indptr))
-        upper = np.flatnonzero(rows.indices >= row)
-        indices = (matrix(index[upper].astype(np.int64)) for index in (rows.indices, row))
-        lower = spmatrix(matrix(rows.data[upper]), *indices, rows.shape)
-        self._factor = cholmod.symbolic(lower)
-        cholmod.numeric(lower, self._factor)
+        indices = (matrix(index.astype(np.int64)) for index in (rows.indices, row))
+        upper = spmatrix(matrix(rows.data), *indices, rows.shape)
+        self._factor = cholmod.symbolic(upper, uplo="U")
+        cholmod.numeric(upper, self._factor)
 
     def __call__(self, load: Floats) -> Floats:
         answer = matrix(np.asarray(load, dtype=float))

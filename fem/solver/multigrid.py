@@ -34,7 +34,7 @@ def multigrid(matrix: BlockSum, mesh: Mesh, pins: Ints, aggregate: bool) -> Prec
     if aggregate:
         below = _aggregated(coarse.to_scipy(), rigid_motions(mesh.points[corners]).reshape(6, -1).T)
     else:
-        below = Cholesky(coarse.to_scipy())
+        below = Cholesky(coarse.triangle())
 
     halves = (
         np.full(parents.size, 0.5, dtype=np.float32),
@@ -55,19 +55,28 @@ def _coarsened(matrix: BlockSum, parents: Ints, edges: Ints) -> BlockMatrix:
     """The Galerkin product: the matrix as linear elements see it. `edges` (k, 2) join their corners."""
     one, other = parents[matrix.base.pairs.T]
     pairs = np.column_stack([np.repeat(one, 2, axis=1).ravel(), np.tile(other, 2).ravel()])
-    coarse = blocks.zeros(edges, int(parents.max()) + 1, pairs)
-    children, lost = blocks.cells_around(parents, coarse.nodes), np.zeros(coarse.nodes, dtype=bool)
+    corners = int(parents.max()) + 1
+    joined = blocks.incidence(np.vstack([edges, pairs]), corners)
+    pattern = (joined.T @ joined).tocsr().sorted_indices()
+    starts, columns = pattern.indptr.astype(np.int32), pattern.indices.astype(np.int32)
+    entries, lost = np.zeros((len(columns), 3, 3)), np.zeros(corners, dtype=bool)
+    children = blocks.cells_around(parents, corners)
 
     def add(fine: BlockMatrix, low: int, high: int) -> None:
         _galerkin(
-            fine.starts, fine.columns, fine.blocks, parents, *children, coarse.starts, coarse.columns,
-            coarse.blocks, np.full(coarse.nodes, -1), lost, low, high,
+            fine.starts, fine.columns, fine.blocks, parents, *children, starts, columns, entries,
+            np.full(corners, -1), lost, low, high,
         )  # fmt: skip
 
     for fine in (matrix.base, *matrix.terms):
-        in_shares(partial(add, fine), coarse.nodes)
+        in_shares(partial(add, fine), corners)
     if lost.any():
         raise LookupError("the matrix joins nodes that share no element and are not among its pairs")
+    # That was the product of one half of the matrix, and its mirror image is that of the other.
+    coarse = blocks.zeros(edges, corners, pairs)
+    place = csr_array((np.arange(len(columns)), columns, starts))
+    own, mirrored = place[coarse.rows, coarse.columns], place[coarse.columns, coarse.rows]
+    coarse.blocks[:] = entries[own] + entries[mirrored].swapaxes(1, 2)
     return coarse
 
 
@@ -120,12 +129,16 @@ def _galerkin(
     coarse_starts: Indices, coarse_columns: Indices, coarse: Floats, targets: Ints, lost: Bools, low: int,
     high: int,
 ) -> None:  # fmt: skip
-    """Adds each fine block to those of its nodes' parents. `lost` marks the rows that lack such a block."""
+    """Adds each fine block, or half of a diagonal one, to those of its nodes' parents.
+
+    `lost` marks the rows that lack such a block.
+    """
     for corner in range(low, high):
         for target in range(coarse_starts[corner], coarse_starts[corner + 1]):
             targets[coarse_columns[target]] = target
         for k in range(first[corner], first[corner + 1]):
             for place in range(np.uint64(starts[children[k]]), np.uint64(starts[children[k] + 1])):
+                share = 0.125 if columns[place] == children[k] else 0.25
                 for side in range(2):
                     target = targets[parents[np.uint64(columns[place]), side]]
                     if target < coarse_starts[corner]:
@@ -133,4 +146,4 @@ def _galerkin(
                         continue
                     for i in range(3):
                         for j in range(3):
-                            coarse[np.uint64(target), i, j] += 0.25 * fine[place, i, j]
+                            coarse[np.uint64(target), i, j] += share * fine[place, i, j]

@@ -180,7 +180,7 @@ class System:
             return multigrid(self.matrix, self._mesh, pins, aggregate=self.method == THREE_LEVEL)
         pinned = self.matrix.summed()
         pin(pinned, pins)
-        return Cholesky(pinned.to_scipy())
+        return Cholesky(pinned.triangle())
 
     def _pins(self) -> Ints:
         """As many corner unknowns as the kernel has motions, chosen to hold them most firmly."""

@@ -5,29 +5,29 @@ import numpy as np
 import pytest
 
 from fem.analyses.structure import build
+from fem.elements import strips
 from fem.elements.kernels import stiffness
 from fem.model.model import Model, fill
 from fem.model.supports import Fixed
-from fem.solver import smoother
 from fem.solver.system import DIRECT, THREE_LEVEL, TWO_LEVEL
 from tests.meshes import STEEL, brick
 
 BODY = fill(brick((40, 6, 6), (8, 2, 2)), Model(STEEL))
 # A corner and a middle node, far apart.
-PAIR = np.array([BODY.mesh.tets[20, 0], BODY.mesh.tets[-1, 7]])
+PAIR = np.sort([BODY.mesh.tets[20, 0], BODY.mesh.tets[-1, 7]])
 
 
 def linked():
     """The stiffness with a stiff spring between the two nodes."""
     matrix = stiffness(BODY.mesh, *BODY.lame, pairs=PAIR[None])
-    places = matrix.places(PAIR[[0, 0, 1, 1]], PAIR[[0, 1, 0, 1]])
-    matrix.blocks[places] += 1e6 * np.array([1, -1, -1, 1])[:, None, None] * np.eye(3)
+    places = matrix.places(PAIR[[0, 1, 1]], PAIR[[0, 0, 1]])
+    matrix.blocks[places] += 1e6 * np.array([1, -1, 1])[:, None, None] * np.eye(3)
     return matrix
 
 
 def test_a_block_that_is_not_there_is_an_error():
     with pytest.raises(LookupError, match="no block"):
-        stiffness(BODY.mesh, *BODY.lame).places(PAIR[:1], PAIR[1:])
+        stiffness(BODY.mesh, *BODY.lame).places(PAIR[1:], PAIR[:1])
 
 
 @pytest.mark.parametrize("method", [TWO_LEVEL, THREE_LEVEL, DIRECT])
@@ -57,7 +57,7 @@ def test_supports_leave_the_stiffness_as_it_is():
 
 @pytest.mark.parametrize("method", [TWO_LEVEL, THREE_LEVEL])
 def test_the_preconditioner_is_symmetric_and_the_same_on_any_number_of_threads(method, monkeypatch):
-    monkeypatch.setattr(smoother, "_LEAST_STRIP", 50)
+    monkeypatch.setattr(strips, "_LEAST_STRIP", 50)
     one, other = np.random.default_rng(0).standard_normal((2, BODY.mesh.unknowns))
     found = []
     for threads in (1, 3):
@@ -67,3 +67,12 @@ def test_the_preconditioner_is_symmetric_and_the_same_on_any_number_of_threads(m
     assert (found[0] == found[1]).all()
     # Single precision leaves about 1e-6 of the terms in these sums.
     assert other @ inverse(one) == pytest.approx(one @ inverse(other), abs=1e-4 * (one @ inverse(one)))
+
+
+def test_a_product_in_strips_is_that_of_the_whole_matrix(monkeypatch):
+    monkeypatch.setattr(strips, "_LEAST_STRIP", 10)
+    matrix = build(BODY, [Fixed(("y0",))]).system_of(linked()).matrix
+    assert all(len(each.strips.bounds) == 10 for each in (matrix.base, *matrix.terms))
+    vector = np.random.default_rng(0).standard_normal(BODY.mesh.unknowns)
+    exact = matrix.summed().to_scipy() @ vector
+    assert matrix @ vector == pytest.approx(exact, abs=1e-13 * abs(exact).max())  # round-off
