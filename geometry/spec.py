@@ -9,12 +9,9 @@ import numpy as np
 
 from geometry.mesh import Floats
 from geometry.parts.base import Part
+from geometry.suffixes import MESH_SUFFIXES, STEP_SUFFIXES
 
 Vector = tuple[float, float, float]
-
-STEP_SUFFIXES = (".step", ".stp")
-CAD_SUFFIXES = (*STEP_SUFFIXES, ".brep", ".brp", ".geo")
-MESH_SUFFIXES = (".msh", ".inp", ".vtu", ".vtk", ".med", ".mesh", ".bdf", ".nas", ".xdmf")
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from fem.analyses.softening import Softening
 from fem.analyses.statics import Solution
 from fem.analyses.structure import Structure
 from fem.model.loads import Pressure
-from fem.recovery.tensors import TENSOR, VOIGT
+from fem.tensors import TENSOR, VOIGT, principal
 from geometry.mesh import Floats, ModelError
 
 # A factor that stands apart converges in two or three restarts. One that takes more lies in a dense cluster.
@@ -69,8 +69,12 @@ def ceiling_of(softening: Softening, volume: Floats) -> float:
 def only_stiffens(softening: Softening) -> bool:
     if any(isinstance(load, Pressure) for load in softening.loads):
         return False
-    principal = np.linalg.eigvalsh(softening.stress[:, :, TENSOR])
-    return bool(-principal.min() <= _NO_COMPRESSION * principal.max())
+    stress = softening.stress
+    # The normal stresses nearly always settle it. No principal stress exceeds three times every component.
+    if -stress[:, :, :3].min() > 3 * _NO_COMPRESSION * abs(stress).max():
+        return False
+    values = principal(stress)
+    return bool(-values.min() <= _NO_COMPRESSION * values.max())
 
 
 def governing(structure: Structure, softening: Softening, found: list[Modes]) -> Modes:
@@ -174,8 +178,8 @@ def _modes(structure: Structure, softening: Softening, count: int, ceiling: floa
 
 def _compressive(stress: Floats) -> Floats:
     """Stress (elements, 4, 6) without its tensile principal values."""
-    principal, directions = np.linalg.eigh(stress[:, :, TENSOR])
-    tensor = (directions * principal.clip(max=0)[:, :, None, :]) @ directions.swapaxes(2, 3)
+    values, directions = np.linalg.eigh(stress[:, :, TENSOR])
+    tensor = (directions * values.clip(max=0)[:, :, None, :]) @ directions.swapaxes(2, 3)
     return np.asarray(np.moveaxis(np.moveaxis(tensor, (2, 3), (0, 1))[VOIGT], 0, 2))
 
 

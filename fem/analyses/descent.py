@@ -8,13 +8,11 @@ import numpy as np
 from scipy.linalg import LinAlgError, eigh
 
 from fem.analyses.definiteness import Trial, trial
-from fem.analyses.modes import RESIDUAL, Modes, confined, mode_shapes, stiffness_operator
+from fem.analyses.modes import CLOSE_FACTORS, RESIDUAL, Modes, confined, mode_shapes, stiffness_operator
 from fem.analyses.softening import Softening
 from fem.analyses.structure import Structure
 from geometry.mesh import Floats
 
-# No lower mode hides further below the answer than this share of it.
-_JUST_BELOW = 1e-3
 # A mode that stands apart takes 20 to 60 steps. Past this many, Lanczos is quicker than going on.
 _MOST_STEPS = 150
 _MOST_RESTARTS = 3
@@ -26,7 +24,7 @@ def descend(structure: Structure, softening: Softening, tried: Trial) -> Modes |
         if tried.motion is None or (found := _least_quotient(structure, softening, tried.motion)) is None:
             return None
         factor, shape = found
-        tried = trial(structure, softening, (1 - _JUST_BELOW) * factor)
+        tried = trial(structure, softening, (1 - CLOSE_FACTORS) * factor)
         if tried.stable:
             return Modes(np.array([factor]), mode_shapes(structure, [shape]))
     return None

@@ -13,6 +13,8 @@ Operator = Callable[[Floats], Floats]
 
 # The relative error of an eigenvalue is about the square of this residual.
 RESIDUAL = 2e-3
+# Buckling modes are sought one at a time, so two factors within this share may be taken for one.
+CLOSE_FACTORS = 1e-3
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,7 +18,7 @@ from fem.elements.kernels import geometric_stiffness
 from fem.elements.quadrature import facet_rule
 from fem.model.body import Body
 from fem.model.loads import Force, Load, Pressure, Rotation
-from fem.recovery.tensors import TENSOR
+from fem.tensors import TENSOR
 from geometry.mesh import Floats
 
 # A skew part under this share of the pressure's stiffness is round-off.

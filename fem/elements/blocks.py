@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from scipy.sparse import bsr_array, csr_array
 
 from fem.compiled import compiled
-from fem.elements.simd import block_at, mirror_times, put, times, vector_at
+from fem.compiled.vectors import block_at, mirror_times, put, times, vector_at
 from fem.elements.strips import Strips
 from geometry.mesh import Floats, Ints
 

@@ -11,18 +11,18 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from fem.compiled import compiled, in_shares, inner
+from fem.compiled import compiled, in_shares
 from fem.elements import blocks
 from fem.elements.blocks import BlockMatrix
 from fem.elements.kernels import Products, add_elements
 from fem.elements.mapping import chunks, mapped_gradients
 from fem.elements.quadrature import curved_rule, straight_rule
+from fem.tensors import TENSOR
 from geometry.mesh import Floats, Ints, Mesh
 
 _HALF_ROOT = 0.5**0.5
-# The factors on a deviator's six numbers that give its tensor's entries, and the number behind each entry.
+# The factors on a deviator's six numbers that give its tensor's entries.
 _TO_TENSOR = np.repeat([1.0, _HALF_ROOT], 3)
-_ENTRIES = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +81,7 @@ class StrainPoints:
             gradients, weights = self.gradients[some], self.weights[some]
             flat = gradients.reshape(-1, 4, 30)
             along, loaded = (
-                (gradients @ (each[some] * _TO_TENSOR)[:, :, _ENTRIES]).reshape(-1, 4, 30)
+                (gradients @ (each[some] * _TO_TENSOR)[:, :, TENSOR]).reshape(-1, 4, 30)
                 for each in (flow, stress)
             )
             mean, shear = weights[:, None] @ flat, (weights * secant[some])[:, :, None]
@@ -126,27 +126,18 @@ def _strains(
             into[3], into[4], into[5] = _HALF_ROOT * xy, _HALF_ROOT * yz, _HALF_ROOT * xz
 
 
-@inner
-def _times(deviator: Floats, gradient: Floats) -> tuple[float, float, float]:
-    """The tensor times a vector."""
-    x, y, z = gradient[0], gradient[1], gradient[2]
-    return (
-        deviator[0] * x + _HALF_ROOT * (deviator[3] * y + deviator[5] * z),
-        deviator[1] * y + _HALF_ROOT * (deviator[3] * x + deviator[4] * z),
-        deviator[2] * z + _HALF_ROOT * (deviator[5] * x + deviator[4] * y),
-    )
-
-
 @compiled
 def _forces(
     tets: Ints, gradients: Floats, weights: Floats, deviators: Floats, mean_stress: Floats, into: Floats
 ) -> None:
     for element in range(len(tets)):
         for q in range(4):
+            deviator, weight, mean = deviators[element, q], weights[element, q], mean_stress[element]
+            xx, yy, zz = deviator[0] + mean, deviator[1] + mean, deviator[2] + mean
+            xy, yz, xz = _HALF_ROOT * deviator[3], _HALF_ROOT * deviator[4], _HALF_ROOT * deviator[5]
             for a in range(10):
-                gradient = gradients[element, q, a]
-                force = _times(deviators[element, q], gradient)
-                for i in range(3):
-                    into[3 * tets[element, a] + i] += weights[element, q] * (
-                        force[i] + mean_stress[element] * gradient[i]
-                    )
+                gradient, at = gradients[element, q, a], 3 * tets[element, a]
+                x, y, z = weight * gradient[0], weight * gradient[1], weight * gradient[2]
+                into[at] += xx * x + xy * y + xz * z
+                into[at + 1] += xy * x + yy * y + yz * z
+                into[at + 2] += xz * x + yz * y + zz * z

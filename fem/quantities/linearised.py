@@ -16,7 +16,7 @@ from fem.quantities.pointwise import average
 from fem.quantities.query import Context
 from fem.quantities.ranges import Ranged
 from fem.recovery.local_error import IN_BENDING, IN_MEMBRANE
-from fem.recovery.tensors import TENSOR, VOIGT, von_mises
+from fem.tensors import TENSOR, VOIGT, von_mises
 from geometry.mesh import Floats, ModelError, point_text
 
 # A line that crosses an edge has a sample or two on it, out of 120 or more.

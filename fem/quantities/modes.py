@@ -2,11 +2,12 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass, replace
+from typing import ClassVar
 
 import numpy as np
 
 from fem.analyses.buckling import buckling
-from fem.analyses.modes import Modes
+from fem.analyses.modes import CLOSE_FACTORS, Modes
 from fem.analyses.statics import Solution
 from fem.analyses.vibration import frequencies
 from fem.quantities.mesh_value import MeshValue
@@ -15,8 +16,6 @@ from fem.recovery.stress import recover
 from geometry.mesh import Floats, ModelError, point_text
 
 MOST_MODES = 100
-# What the eigensolver may leave in a frequency or a buckling factor.
-_MODE_ERROR = 1e-4
 # An edge or point support that takes more than this share of a mode's nodal forces carries load.
 _CARRIES = 0.01
 
@@ -26,6 +25,7 @@ class Mode(Query):
     """Counted from 1, without rigid motions."""
 
     linear_static = False
+    solver_error: ClassVar[float]  # the share of the value that the eigensolver may leave in it
     mode: int = 1
 
     def __post_init__(self) -> None:
@@ -53,7 +53,9 @@ class Mode(Query):
         shapes = {f"{self.field}_{number}": shape for number, shape in enumerate(modes.shapes, start=1)}
         if self.mode > len(modes.values):
             return MeshValue(None, at_least=modes.at_least, shapes=shapes, warnings=modes.warnings)
-        found = mode_value(solution, float(modes.values[self.mode - 1]), modes.shapes[self.mode - 1])
+        found = mode_value(
+            solution, float(modes.values[self.mode - 1]), modes.shapes[self.mode - 1], self.solver_error
+        )
         return replace(found, shapes=shapes, warnings=modes.warnings)
 
 
@@ -64,6 +66,7 @@ class Frequency(Mode):
     unit = "Hz"
     needs = ("density",)
     loaded = False
+    solver_error = 1e-4
     doubts = frozenset({"symmetry", "buckling", "overlap"})
 
     def evaluate(self, context: Context) -> MeshValue:
@@ -81,6 +84,7 @@ class BucklingFactor(Mode):
     """(K + factor (Kg + Kp)) x = 0, for all the loads together."""
 
     field = "buckling_factor"
+    solver_error = CLOSE_FACTORS
     doubts = frozenset({"symmetry", "yield", "large_rotation", "overlap"})
 
     @property
@@ -96,7 +100,7 @@ class BucklingFactor(Mode):
         return buckling(solution, count)
 
 
-def mode_value(solution: Solution, value: float, shape: Floats) -> MeshValue:
+def mode_value(solution: Solution, value: float, shape: Floats, solver_error: float) -> MeshValue:
     """An eigenvalue, placed where its shape (nodes, 3) moves most."""
     structure, mesh = solution.structure, solution.mesh
     errors = recover(solution.body, shape, (), structure.constraints).energy_errors(
@@ -110,4 +114,4 @@ def mode_value(solution: Solution, value: float, shape: Floats) -> MeshValue:
             why = f"the mode sinks without end into an edge or point support near {point_text(place)} mm"
             return MeshValue(value, place, energy_errors=errors, singular=why)
     place = mesh.points[np.argmax((shape**2).sum(axis=1))]
-    return MeshValue(value, place, noise=_MODE_ERROR * value, energy_errors=errors)
+    return MeshValue(value, place, noise=solver_error * value, energy_errors=errors)

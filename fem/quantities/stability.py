@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fem.analyses.buckling import free_turn, only_stiffens
+from fem.analyses.modes import CLOSE_FACTORS
 from fem.analyses.screening import Lowest, Screen, Undecided
 from fem.analyses.statics import Solution
 from fem.model.loads import Force, Rotation
 from fem.quantities.mesh_value import MeshValue
 from fem.quantities.modes import mode_value
 from fem.quantities.query import Context, Query
-from geometry.mesh import Floats, Mesh, ModelError
+from geometry.mesh import Floats, Mesh, ModelError, dot
 
 # Past this factor, compression adds about a tenth or less to any bending.
 _LEAST_REACH = 10.0
@@ -71,8 +72,8 @@ class Stability(Query):
             at_least = min(self.reach, screen.level(self.load_case))
             return MeshValue(None, at_least=at_least, final=True, warnings=warnings)
 
-        factor = float(lowest.modes.values[0])
-        found = mode_value(replace(solution, structure=lowest.structure), factor, lowest.modes.shapes[0])
+        factor, shape = float(lowest.modes.values[0]), lowest.modes.shapes[0]
+        found = mode_value(replace(solution, structure=lowest.structure), factor, shape, CLOSE_FACTORS)
         errors = found.energy_errors
         assert errors is not None
         if factor < _OMISSION * self.needed:
@@ -115,8 +116,10 @@ def mesh_margins(mesh: Mesh) -> Floats:
     """(elements,) how many times too high the factor of a mode may be, if it bends that element."""
     corners = mesh.points[mesh.tets[:, :4]]
     edges = corners[:, 1:] - corners[:, :1]
-    # The gradient of each barycentric coordinate is one over the height of its corner.
-    gradients = np.linalg.pinv(edges)
-    inverse_height = np.linalg.norm(np.dstack([gradients, gradients.sum(axis=2)]), axis=1).max(axis=1)
-    flatness = np.linalg.norm(edges, axis=2).max(axis=1) * inverse_height
+    # A corner's height is the volume over the area of the facet across from it.
+    areas = np.cross(edges, np.roll(edges, 1, axis=1))
+    largest = np.linalg.norm(np.hstack([areas, areas.sum(axis=1, keepdims=True)]), axis=2).max(axis=1)
+    longest = np.linalg.norm(edges, axis=2).max(axis=1)
+    volume = np.maximum(abs(dot(edges[:, 2], areas[:, 1])), np.finfo(float).eps * longest**3)
+    flatness = longest * largest / volume
     return np.asarray(_LEAST_MARGIN + _LOCKING * flatness**2)

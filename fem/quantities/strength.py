@@ -14,7 +14,7 @@ from fem.quantities.places.singular_places import mean_wall
 from fem.quantities.pointwise import peak
 from fem.quantities.query import Context, Query
 from fem.recovery.local_error import IN_PEAK
-from fem.recovery.tensors import principal, von_mises
+from fem.tensors import principal, von_mises
 from geometry.mesh import Bools, Floats, Mesh
 
 # The nodes on singular edges of the first mesh that had any, and the radius (k,) left out around each.

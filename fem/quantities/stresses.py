@@ -11,7 +11,7 @@ from fem.quantities.mesh_value import MeshValue
 from fem.quantities.places.samples import Samples
 from fem.quantities.places.singular_places import hidden_peaks, with_singular_stress
 from fem.quantities.pointwise import Pointwise
-from fem.recovery.tensors import TENSOR, principal, von_mises
+from fem.tensors import TENSOR, principal, von_mises
 from geometry.mesh import Floats
 
 

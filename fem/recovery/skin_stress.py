@@ -14,7 +14,7 @@ from fem.model.body import Body
 from fem.model.loads import Loading
 from fem.model.supports import Constraint
 from fem.recovery.skin_fit import fit_strain
-from fem.recovery.tensors import TENSOR, VOIGT
+from fem.tensors import TENSOR, VOIGT
 from geometry.mesh import FACET_NODES, Floats, Ints, Mesh, area_vectors, components, unit
 
 # Faces are fitted as one if they meet within the first angle, which curved facets do on a smooth joint. They

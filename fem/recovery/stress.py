@@ -17,7 +17,7 @@ from fem.model.loads import Loading
 from fem.model.supports import Constraint
 from fem.recovery.patch_fit import fit_stress
 from fem.recovery.skin_stress import skin_stress
-from fem.recovery.tensors import VOIGT
+from fem.tensors import VOIGT
 from geometry.mesh import Floats, Ints
 
 

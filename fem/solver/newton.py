@@ -7,7 +7,7 @@ the multiplier of that condition.
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from scipy.optimize import brentq
+import scipy
 
 from fem.solver.system import System
 from geometry.mesh import Floats
@@ -71,7 +71,9 @@ def step_length(slope: Callable[[float], float]) -> float:
     if not slope(0.0) < 0:
         return 0.0
     if slope(1.0) > 0:
-        return float(brentq(slope, 0.0, 1.0, xtol=_LENGTH_TOLERANCE**2, rtol=_LENGTH_TOLERANCE))
+        return float(
+            scipy.optimize.brentq(slope, 0.0, 1.0, xtol=_LENGTH_TOLERANCE**2, rtol=_LENGTH_TOLERANCE)
+        )
     if slope(_LONGEST) > 0:
-        return float(brentq(slope, 1.0, _LONGEST, rtol=_LENGTH_TOLERANCE))
+        return float(scipy.optimize.brentq(slope, 1.0, _LONGEST, rtol=_LENGTH_TOLERANCE))
     return _LONGEST

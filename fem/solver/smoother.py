@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fem.compiled import compiled
+from fem.compiled.vectors import block_at, mirror_times, put, times, vector_at
 from fem.elements.blocks import BlockMatrix, BlockSum, Indices
-from fem.elements.simd import block_at, mirror_times, put, times, vector_at
 from geometry.mesh import Floats, Ints
 
 Singles = NDArray[Any]  # of float32, which typing cannot follow through NumPy

@@ -10,7 +10,7 @@ from geometry.importers.contents import listed
 from geometry.importers.step import Declared, declared_solids
 from geometry.importers.text import decode, marked_encoding
 from geometry.mesh import ModelError
-from geometry.spec import STEP_SUFFIXES
+from geometry.suffixes import STEP_SUFFIXES
 
 
 def import_cad(gmsh: Gmsh, path: Path) -> None:

@@ -11,7 +11,8 @@ from geometry.cad.objects.functions import run_function
 from geometry.cad.objects.named_brep import read_names
 from geometry.mesh import ModelError
 from geometry.parts.base import Part
-from geometry.spec import STEP_SUFFIXES, FilePart, PythonPart
+from geometry.spec import FilePart, PythonPart
+from geometry.suffixes import STEP_SUFFIXES
 
 Source = Part | FilePart | PythonPart
 

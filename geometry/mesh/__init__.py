@@ -1,6 +1,6 @@
 """The `Mesh` and its topology. The names here are all that `fem` and `results` know of a shape."""
 
-from geometry.mesh.arrays import Bools, Floats, Ints, components, distance_to_triangles, unit
+from geometry.mesh.arrays import Bools, Floats, Ints, components, distance_to_triangles, dot, unit
 from geometry.mesh.errors import ModelError, point_text
 from geometry.mesh.mesh import SHARP_CORNERS, Creases, Kind, Mesh, Region
 from geometry.mesh.pairing import Pairing
@@ -39,6 +39,7 @@ __all__ = [
     "area_vectors",
     "components",
     "distance_to_triangles",
+    "dot",
     "point_text",
     "shape_functions",
     "unit",

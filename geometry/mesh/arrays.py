@@ -16,15 +16,15 @@ def distance_to_triangles(points: Floats, triangles: Floats) -> Floats:
     """From points (..., 3) to flat triangles (..., 3, 3), which may be collapsed to lines or points."""
     sides = np.roll(triangles, -1, axis=-2) - triangles
     arms = points[..., None, :] - triangles
-    along = (_dot(arms, sides) / _dot(sides, sides).clip(1e-300)).clip(0, 1)
+    along = (dot(arms, sides) / dot(sides, sides).clip(1e-300)).clip(0, 1)
     off = arms - along[..., None] * sides
     normal = np.cross(sides[..., 0, :], sides[..., 1, :])
-    above = (_dot(np.cross(sides, arms), normal[..., None, :]) > 0).all(axis=-1)
-    height = abs(_dot(arms[..., 0, :], normal)) / np.sqrt(_dot(normal, normal)).clip(1e-300)
-    return np.asarray(np.where(above, height, np.sqrt(_dot(off, off).min(axis=-1))))
+    above = (dot(np.cross(sides, arms), normal[..., None, :]) > 0).all(axis=-1)
+    height = abs(dot(arms[..., 0, :], normal)) / np.sqrt(dot(normal, normal)).clip(1e-300)
+    return np.asarray(np.where(above, height, np.sqrt(dot(off, off).min(axis=-1))))
 
 
-def _dot(one: Floats, other: Floats) -> Floats:
+def dot(one: Floats, other: Floats) -> Floats:
     """Along the last axis, where a product and a sum take several times as long."""
     return np.asarray(np.einsum("...i,...i->...", one, other))
 

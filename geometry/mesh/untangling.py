@@ -1,7 +1,7 @@
 """Unfolds curved elements by moving the nodes inside the body, which leaves its shape as it is."""
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy
 
 from geometry.mesh.arrays import Bools, Floats, Ints
 from geometry.mesh.jacobians import LATTICE, distortion, signed_volumes
@@ -47,7 +47,7 @@ def untangled(points: Floats, tets: Ints, fixed: Bools, least: float) -> Floats:
         np.add.at(slope, local[short], gradients.T @ weighted.reshape(len(short), len(gradients), 3))
         return float((miss**2).sum()), (unit * slope).ravel()
 
-    found = minimize(
+    found = scipy.optimize.minimize(
         shortfall, np.zeros(3 * len(nodes)), jac=True, method="L-BFGS-B", options={"maxfun": _STEPS}
     )
     points = points.copy()

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from geometry.spec import CAD_SUFFIXES, MESH_SUFFIXES
+from geometry.suffixes import CAD_SUFFIXES, MESH_SUFFIXES
 from pipelines.casefile.reads.python import Read, python_reads
 from pipelines.casefile.text.files import beside
 

@@ -11,9 +11,6 @@ from typing import Annotated, Any, Literal
 from fem.model.values import Axis, Length, Point
 from geometry.mesh import SHARP_CORNERS
 from geometry.spec import (
-    CAD_SUFFIXES,
-    MESH_SUFFIXES,
-    STEP_SUFFIXES,
     Assembly,
     FilePart,
     Interface,
@@ -22,6 +19,7 @@ from geometry.spec import (
     Selector,
     Shape,
 )
+from geometry.suffixes import CAD_SUFFIXES, MESH_SUFFIXES, STEP_SUFFIXES
 from pipelines.casefile.documents import Document, Table, texts
 from pipelines.casefile.expressions.evaluation import Scope, read_value
 from pipelines.casefile.expressions.quantities import Quantity, single

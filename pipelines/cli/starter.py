@@ -12,7 +12,7 @@ from geometry.inspection.faces import Face
 from geometry.inspection.part import Inspection
 from geometry.inspection.skin import Solid
 from geometry.mesh import components
-from geometry.spec import STEP_SUFFIXES
+from geometry.suffixes import STEP_SUFFIXES
 from results.figures import number
 
 _TEMPLATES = Path(__file__).parents[1] / "templates"

@@ -7,7 +7,7 @@ import numpy as np
 from fem.analyses.statics import Solution
 from fem.quantities.mesh_value import MeshValue
 from fem.quantities.places.samples import Margin
-from fem.recovery.tensors import von_mises
+from fem.tensors import von_mises
 from geometry.mesh import FACET_NODES, Floats, area_vectors
 from pipelines.case import Check
 from pipelines.convergence.joints import body_names, contact_fields, joint_markers

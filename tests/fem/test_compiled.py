@@ -1,4 +1,6 @@
 import runpy
+import subprocess
+import sys
 
 import numba
 import pytest
@@ -15,7 +17,7 @@ def test_a_function_compiles_where_no_cache_can_be_written(tmp_path, monkeypatch
     source = tmp_path / "kernel.py"
     source.write_text("from fem.compiled import compiled\n@compiled\ndef twice(x):\n    return 2 * x\n")
     twice = runpy.run_path(str(source))["twice"]
-    assert twice(21) == 42 and twice.stats.cache_path is None
+    assert twice(21) == 42 and not list(tmp_path.rglob("*.nbi"))
 
 
 @pytest.mark.parametrize("count", [0, 1, 7, 100])
@@ -30,3 +32,8 @@ def test_a_fault_in_another_thread_is_not_lost(monkeypatch):
     monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", 2)
     with pytest.raises(ZeroDivisionError):
         in_shares(lambda start, stop: 1 / (2 - stop), 2, least=1)
+
+
+def test_reading_a_case_loads_no_compiler():
+    script = "import sys, pipelines.casefile.cases, fem.quantities.registry; sys.exit('numba' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 from scipy.sparse.linalg import norm
 
 from fem.analyses.structure import FREE, Joined, Structure, is_driven, unresisted
@@ -77,7 +77,11 @@ class Assembly:
             return float((law.forces(motion + travel * rates)[:, 0] - before) @ rates[:, 0]) - work
 
         most = _MOST_TRAVEL * self.structure.body.mesh.extent
-        return float(brentq(unbalanced, 0.0, most, xtol=1e-14 * most)) if unbalanced(most) > 0 else None
+        return (
+            float(scipy.optimize.brentq(unbalanced, 0.0, most, xtol=1e-14 * most))
+            if unbalanced(most) > 0
+            else None
+        )
 
     def _escape(self, way: Floats, law: Law, motion: Floats, works: Floats) -> ModelError:
         way = way * np.sign(way @ works)

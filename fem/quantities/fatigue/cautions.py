@@ -8,7 +8,7 @@ from fem.analyses.statics import Solution
 from fem.quantities.fatigue.cycles import Cycles
 from fem.quantities.fatigue.equivalent import shear_across
 from fem.quantities.fatigue.surface import Surface
-from fem.recovery.tensors import von_mises
+from fem.tensors import von_mises
 from geometry.mesh import Floats, point_text
 
 # Places with this share of the highest usage could govern if the method erred.

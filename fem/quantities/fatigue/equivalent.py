@@ -5,7 +5,7 @@
 
 import numpy as np
 
-from fem.recovery.tensors import TENSOR, VOIGT, von_mises
+from fem.tensors import TENSOR, VOIGT, von_mises
 from geometry.mesh import Floats
 
 # The share of a mean that counts grows no faster than this with its tension over its compression. The root

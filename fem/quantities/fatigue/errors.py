@@ -10,7 +10,7 @@ from fem.quantities.fatigue.cycles import Cycles, usage_of
 from fem.quantities.fatigue.surface import Surface
 from fem.quantities.places.singular_places import hidden_peaks
 from fem.recovery.local_error import IN_PEAK
-from fem.recovery.tensors import von_mises
+from fem.tensors import von_mises
 from geometry.mesh import Floats
 
 # The error in a slope is this many times that in the stress, over an element's size. A quadratic that is off

@@ -20,7 +20,7 @@ from fem.quantities.places.kinks import with_kinks
 from fem.quantities.places.singular_places import sites_on, with_singular_stress
 from fem.quantities.pointwise import peak
 from fem.quantities.query import Context, Limits, Query
-from fem.recovery.tensors import von_mises
+from fem.tensors import von_mises
 from geometry.mesh import Floats, Ints, ModelError
 
 # Past this factor, what is left of the stress is mostly the mesh's error. Only this much is vouched for.

@@ -11,7 +11,7 @@ from fem.quantities.guards.guard import Guard, Limited
 from fem.quantities.places.samples import Margin
 from fem.quantities.query import Context, Limits, Query
 from fem.quantities.stresses import StressField, StressXY, StressXZ, StressYZ, Tresca, VonMises
-from fem.recovery.tensors import von_mises
+from fem.tensors import von_mises
 from geometry.mesh import Bools, Mesh
 
 

@@ -19,7 +19,7 @@ from fem.quantities.limit_loads import (
 )
 from fem.quantities.mesh_value import MeshValue
 from fem.quantities.query import Context, Query
-from fem.recovery.tensors import von_mises
+from fem.tensors import von_mises
 from geometry.mesh import Bools, Floats, point_text
 
 # What is not in question may take this many times its own elastic stress, so that it never gives way first.

@@ -9,7 +9,7 @@ from fem.quantities.guards.guard import Guard, Limited
 from fem.quantities.places.singular_places import mean_wall
 from fem.quantities.query import Context
 from fem.quantities.strength import share_of_strength
-from fem.recovery.tensors import von_mises
+from fem.tensors import von_mises
 
 # A material of no known strength may take this many times the highest elastic stress.
 _UNLIMITED = 10.0

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fem.quantities.welds.toes import Starts, dot, on_side, position
-from geometry.mesh import FACET_SIDES, Floats, Ints, Mesh, unit
+from fem.quantities.welds.toes import Starts, on_side, position
+from geometry.mesh import FACET_SIDES, Floats, Ints, Mesh, dot, unit
 
 # A face ends where the skin folds by more than this. The flat facets of a coarse tube fold by up to 30 deg.
 _FOLD, _FACETED_FOLD = np.radians(20.0), np.radians(32.0)

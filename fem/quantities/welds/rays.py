@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from fem.elements.mapping import chunks
-from fem.quantities.welds.toes import dot, normal, position
-from geometry.mesh import FACET_NODES, FACET_QUARTERS, Floats, Ints, Mesh
+from fem.quantities.welds.toes import normal, position
+from geometry.mesh import FACET_NODES, FACET_QUARTERS, Floats, Ints, Mesh, dot
 
 # Rays times facets that are held in memory at once.
 _AT_ONCE = 2_000_000

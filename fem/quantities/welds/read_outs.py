@@ -11,9 +11,9 @@ from fem.quantities.fatigue.surface import facet_sites
 from fem.quantities.places.samples import Samples
 from fem.quantities.welds.paths import follow, frames
 from fem.quantities.welds.plates import plates_at
-from fem.quantities.welds.toes import Starts, dot, normal, position, toe_middles
-from fem.recovery.tensors import TENSOR
-from geometry.mesh import Bools, Floats, Ints, Region, shape_functions
+from fem.quantities.welds.toes import Starts, normal, position, toe_middles
+from fem.tensors import TENSOR
+from geometry.mesh import Bools, Floats, Ints, Region, dot, shape_functions
 
 # Each rule has three distances from the toe, in its own length, and their weights. On a plate's face
 # (type a) the length is the thickness, and two points give a line. On its edge (type b), three are used.

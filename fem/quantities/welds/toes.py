@@ -137,7 +137,3 @@ def normal(mesh: Mesh, facet: Ints, at: Floats) -> Floats:
     """(k, 3) outwards."""
     derivatives = position(mesh, facet, at)[1]
     return unit(np.cross(derivatives[:, :, 0], derivatives[:, :, 1]))
-
-
-def dot(one: Floats, other: Floats) -> Floats:
-    return np.asarray((one * other).sum(axis=-1))

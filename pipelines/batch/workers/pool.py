@@ -6,18 +6,18 @@ from concurrent.futures import Future, ThreadPoolExecutor
 
 from pipelines.analysis import Progress
 from pipelines.batch.workers.failures import JobError
-from pipelines.batch.workers.resources import KEEP_MEMORY, thread_variables
+from pipelines.batch.workers.resources import memory_variables, thread_variables
 from pipelines.batch.workers.worker import Job, T, Worker
 
-# What a worker that will solve imports while it waits.
-SOLVER_MODULES = (
-    "geometry.process:start",
+# What a worker that will solve imports while it waits. For any shape but a mesh file, it starts gmsh too.
+MESH_FILE_MODULES = (
     "pipelines.convergence.study",
+    "fem.compiled:load_numba",
     "results.writers.vtu",
     "meshio",
-    "skfem",
     "pyamg",
 )
+SOLVER_MODULES = ("geometry.process:start", *MESH_FILE_MODULES)
 
 
 class Pool:
@@ -26,7 +26,7 @@ class Pool:
     def __init__(self, width: int, modules: Sequence[str] = ()) -> None:
         self.width = width
         self._modules = modules
-        self._variables = thread_variables(width) | KEEP_MEMORY
+        self._variables = thread_variables(width) | (memory_variables() if modules else {})
         self._threads = ThreadPoolExecutor(width)
         self._lock = threading.Lock()
         self._idle: list[Worker] = []

@@ -52,6 +52,12 @@ def thread_variables(workers: int) -> dict[str, str]:
     return dict.fromkeys(THREAD_VARIABLES, "1") | {"NUMBA_NUM_THREADS": str(min(share, own))}
 
 
+def memory_variables() -> dict[str, str]:
+    """For a worker that solves. Any setting of the user's own for the allocator leaves it to them."""
+    tuned = any(name.startswith("MALLOC_") or name == "GLIBC_TUNABLES" for name in os.environ)
+    return {} if tuned else KEEP_MEMORY
+
+
 def _control_groups(root: Path, controller: str) -> Iterator[Path]:
     """The folders whose limits may bind this process, in both layouts of Linux control groups."""
     yield from (root, root / controller)

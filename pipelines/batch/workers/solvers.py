@@ -11,9 +11,10 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from geometry.suffixes import MESH_SUFFIXES
 from pipelines.analysis import Analysis, Progress
 from pipelines.batch.settings import CACHE, ENTRIES, Settings
-from pipelines.batch.workers.pool import SOLVER_MODULES, Pool
+from pipelines.batch.workers.pool import MESH_FILE_MODULES, SOLVER_MODULES, Pool
 from pipelines.batch.workers.resources import cores, worker_count
 
 if TYPE_CHECKING:
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 # A guess at `max_unknowns` before any case is read. If it is wrong, the workers start again.
 USUAL_UNKNOWNS = 1_000_000
 _HAS_FIELD = re.compile(rb"^[^#\n]*\bfield\s*=", re.MULTILINE)
+_HAS_MESH_FILE = re.compile(rf"""\bfile\s*=.*({"|".join(map(re.escape, MESH_SUFFIXES))})["']""".encode())
 
 
 class Solvers:
@@ -36,7 +38,7 @@ class Solvers:
 
     def anticipate(self, paths: Sequence[Path]) -> None:
         """Start workers on a glance at the files, so that their imports overlap with the reader's."""
-        settings, waiting = self._settings, 0
+        settings, waiting, meshing = self._settings, 0, False
         with suppress(OSError):
             if settings.scheduler or (settings.cache and any((settings.out / CACHE).glob(ENTRIES))):
                 return
@@ -45,8 +47,9 @@ class Solvers:
                     text = file.read_bytes() if file.is_file() and file.stat().st_size < 1e6 else b""
                     if _HAS_FIELD.search(text):
                         waiting += self.width if settings.sweep or b"[sweep]" in text else 1
+                        meshing |= not _HAS_MESH_FILE.search(text)
             if waiting:
-                self._local(waiting, USUAL_UNKNOWNS).warm_up()
+                self._local(waiting, USUAL_UNKNOWNS, meshing).warm_up()
 
     @property
     def width(self) -> int:
@@ -63,7 +66,8 @@ class Solvers:
 
             self._cluster = Cluster(self._settings.scheduler, self._settings.timeout, code)
         else:
-            self._local(len(cases), max(case.mesh.max_unknowns for case in cases))
+            meshing = any(case.shape and case.shape.has_geometry for case in cases)
+            self._local(len(cases), max(case.mesh.max_unknowns for case in cases), meshing)
 
     def submit(self, case: "Case", vtu: Path, progress: Progress) -> Future[Analysis]:
         if self._cluster:
@@ -78,9 +82,9 @@ class Solvers:
             if place is not None:
                 place.close()
 
-    def _local(self, waiting: int, unknowns: int) -> Pool:
+    def _local(self, waiting: int, unknowns: int, meshing: bool) -> Pool:
         width = worker_count(self._settings.jobs, waiting, unknowns)
         if self._pool is None or self._pool.width != width:
             self.close()
-            self._pool = Pool(width, SOLVER_MODULES)
+            self._pool = Pool(width, SOLVER_MODULES if meshing else MESH_FILE_MODULES)
         return self._pool

@@ -11,9 +11,9 @@ from fem.model.loads import Bearing, Force, Loading, Moment, Pressure, Temperatu
 from fem.model.model import Model
 from fem.model.supports import Displacement, Elastic, Fixed, Remote, Roller
 from fem.model.values import Stiffness, Uniform
-from fem.recovery.tensors import von_mises
 from fem.solver import system
 from fem.solver.system import DIRECT, THREE_LEVEL, TWO_LEVEL
+from fem.tensors import von_mises
 from geometry.mesh import ModelError
 from tests.meshes import STEEL, brick, ripple, tube
 

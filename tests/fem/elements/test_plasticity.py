@@ -10,7 +10,7 @@ from fem.elements.basis import stock_basis
 from fem.elements.plasticity import StrainPoints
 from fem.elements.quadrature import straight_rule
 from fem.model.model import Model, fill
-from fem.recovery.tensors import TENSOR
+from fem.tensors import TENSOR
 from tests.meshes import STEEL, brick, ripple
 
 ROUND_OFF = 1e-12

@@ -9,7 +9,7 @@ from fem.analyses.statics import apply_loads, solve_load_cases
 from fem.elements.quadrature import straight_rule
 from fem.model.model import Model, fill
 from fem.quantities.query import Context
-from fem.recovery.tensors import TENSOR, VOIGT
+from fem.tensors import TENSOR, VOIGT
 from tests.meshes import STEEL
 
 # Its Goodman line and FKM constants give round figures.

@@ -3,15 +3,17 @@
 import numpy as np
 import pytest
 
-from fem.analyses import screening
-from fem.analyses.statics import apply_loads, solve_load_cases
+from fem.analyses import buckling, screening
+from fem.analyses.definiteness import Trial
+from fem.analyses.statics import apply_loads, solve, solve_load_cases
 from fem.model.loads import Bearing, Force, Pressure, Rotation, Temperature
 from fem.model.model import Model, fill
 from fem.model.supports import Displacement, Fixed, Remote, Symmetry
 from fem.model.values import Axis, Uniform
 from fem.quantities.mesh_value import MeshValue
+from fem.quantities.modes import BucklingFactor
 from fem.quantities.query import Context
-from fem.quantities.stability import Stability
+from fem.quantities.stability import Stability, mesh_margins
 from fem.solver.system import TWO_LEVEL
 from geometry.mesh import Region
 from pipelines.casefile.cases import read_case
@@ -213,3 +215,20 @@ def test_half_a_deep_beam_tips_sideways():
     (found,) = screened(half, (Fixed(("z0",)), Symmetry(("x0",))), push(0.0, (0.0, force / 2)))
     # Beam theory leaves out the clamp's hold on the lateral strain, which reaches about half a depth.
     assert found.value == pytest.approx(1, rel=depth / LENGTH / 2)
+
+
+def test_the_band_covers_a_lower_mode_too_close_to_tell_apart(monkeypatch):
+    column = brick((SIDE, 1.0004 * SIDE, LENGTH), (1, 1, 40))
+    solution = solve(column, Model(STEEL, CLAMP, push(EULER / 2)))
+    both = buckling.buckling(solution, 2)
+    higher = both.values.argmax()
+    unstable = Trial(False, both.shapes[higher].ravel(), both.values[higher])
+    monkeypatch.setattr(buckling, "trial", lambda *_: unstable)
+    found = BucklingFactor().evaluate(Context({"": solution}))
+    assert found.value - found.noise <= both.values.min() < (1 - 2e-4) * found.value
+
+
+def test_the_margin_grows_with_the_flatness_of_an_element():
+    # The least height of each of a box's six tetrahedra is about its thin side; their edges reach 14.2 mm.
+    margins = mesh_margins(brick((10, 10, 0.1), (1, 1, 1)))
+    assert margins.max() == pytest.approx(3 + 0.1 * (200**0.5 / 0.1) ** 2, rel=1e-3)

@@ -10,7 +10,7 @@ from fem.model.model import Model
 from fem.model.supports import Roller
 from fem.model.values import Uniform
 from fem.recovery.patch_fit import fit_stress
-from fem.recovery.tensors import VOIGT
+from fem.tensors import VOIGT
 from geometry.importers.mesh_files import with_middle_nodes
 from tests.meshes import STEEL, quarter_tube
 

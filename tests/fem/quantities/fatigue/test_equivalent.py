@@ -3,7 +3,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from fem.quantities.fatigue.equivalent import extreme_principals, mean_parts, relative_slope, shear_across
-from fem.recovery.tensors import principal
+from fem.tensors import principal
 from tests.fem.quantities.cycles import turned
 
 ALONG_X = np.array([[1.0, 0, 0, 0, 0, 0]])

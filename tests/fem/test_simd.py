@@ -1,22 +1,23 @@
-import numba
 import numpy as np
 import pytest
 
-from fem.elements.simd import block_at, mirror_times, put, times, vector_at
+from fem.compiled import compiled
+from fem.compiled.vectors import block_at, mirror_times, put, times, vector_at
 
 
-@numba.njit
+@compiled
 def mixed(blocks, vectors, into):
     for k in range(len(blocks)):
         block, vector = block_at(blocks, k), vector_at(vectors, k)
         put(into, k, vector + times(block, vector) - mirror_times(block, vector))
 
 
+@pytest.mark.parametrize("kernel", [mixed, mixed.__wrapped__], ids=["compiled", "plain"])
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])
-def test_the_arithmetic_is_numpys_and_writes_nothing_beside_its_own_vector(dtype):
+def test_the_arithmetic_is_numpys_and_writes_nothing_beside_its_own_vector(dtype, kernel):
     whole = np.random.default_rng(0).integers(-9, 10, (5, 4, 3)).astype(dtype)  # so every sum is exact
     blocks, vectors, into = whole[:, :3].copy(), whole[:, 3].copy(), np.full((6, 3), 0.5, dtype)
-    mixed(blocks, vectors, into)
+    kernel(blocks, vectors, into)
     assert (into[:5] == vectors + np.einsum("kij,kj->ki", blocks - blocks.swapaxes(1, 2), vectors)).all()
     assert (into[5] == 0.5).all()
 
