@@ -43,7 +43,7 @@ class Softening:
     spins: bool = False
 
     def __matmul__(self, motion: Floats) -> Floats:
-        forces, flat = -(self._geometric @ motion), motion.ravel()
+        forces, flat = -(self._geometric @ motion + self._geometric.T @ motion), motion.ravel()
         if self.follows and self._pressure is not None:
             forces -= (self._pressure @ flat + self._pressure.T @ flat).reshape(-1, 3) / 2
         for turns, tipping in self._arms:

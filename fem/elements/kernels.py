@@ -65,7 +65,7 @@ def add_elements(matrix: BlockMatrix, tets: Ints, products: Callable[[Ints], Pro
 
 
 def geometric_stiffness(mesh: Mesh, stress: Floats) -> Sparse:
-    """`forms.geometric_stiffness`, (nodes, nodes).
+    """The lower triangle H (nodes, nodes) for which H + H^T is `forms.geometric_stiffness`.
 
     `stress` (elements, 4, 3, 3) is at the points of the straight rule, and varies linearly between them.
     """
@@ -85,8 +85,7 @@ def geometric_stiffness(mesh: Mesh, stress: Floats) -> Sparse:
         ends = tets[:, one].ravel(), tets[:, other].ravel()
         np.add.at(entries, pattern.places(np.maximum(*ends), np.minimum(*ends)), local[:, one, other].ravel())
     entries[pattern.diagonal_places] /= 2
-    half = csr_array((entries, pattern.columns, pattern.starts), shape=(pattern.nodes, pattern.nodes))
-    return half + half.T
+    return csr_array((entries, pattern.columns, pattern.starts), shape=(pattern.nodes, pattern.nodes))
 
 
 @compiled

@@ -51,7 +51,8 @@ def test_the_stiffness_kernel_equals_its_form_and_scikit_fems_own(pair):
 def test_the_geometric_stiffness_kernel_equals_its_form(pair):
     body, basis, order = pair
     mesh, rule = body.mesh, curved_rule()
-    ours = geometric_stiffness(mesh, np.broadcast_to(STRESS, (len(mesh.tets), 4, 3, 3)))
+    half = geometric_stiffness(mesh, np.broadcast_to(STRESS, (len(mesh.tets), 4, 3, 3)))
+    ours = half + half.T
     gradients, weights = mapped_gradients(mesh.points, mesh.tets, rule)
     scalar = RegionBasis(mesh.tets, len(mesh.points), rule.values, weights, gradients=gradients)
     form = forms.geometric_stiffness.assemble(scalar, stress=STRESS[:, :, None, None])
