@@ -24,7 +24,9 @@ if TYPE_CHECKING:
 # A guess at `max_unknowns` before any case is read. If it is wrong, the workers start again.
 USUAL_UNKNOWNS = 1_000_000
 _HAS_FIELD = re.compile(rb"^[^#\n]*\bfield\s*=", re.MULTILINE)
-_HAS_MESH_FILE = re.compile(rf"""\bfile\s*=.*({"|".join(map(re.escape, MESH_SUFFIXES))})["']""".encode())
+_HAS_MESH_FILE = re.compile(
+    rf"""\bfile\s*=\s*["'][^"']*({"|".join(map(re.escape, MESH_SUFFIXES))})["']""".encode()
+)
 
 
 class Solvers:

@@ -1,3 +1,4 @@
+import os
 import signal
 import subprocess
 
@@ -5,7 +6,9 @@ import psutil
 import pytest
 
 from pipelines.batch.drawing import worth_drawing
-from pipelines.batch.workers import resources
+from pipelines.batch.settings import Settings
+from pipelines.batch.workers import pool, resources
+from pipelines.batch.workers.solvers import Solvers
 from results.ranking import VARIANTS_DRAWN
 from results.records import CaseResult, CheckResult
 from tests.pipelines.batch.samples import COMMAND, block, ended, run, scripted_block, wait_until, write
@@ -77,6 +80,22 @@ def test_workers_share_the_cores(eight_cores, monkeypatch):
     assert (threads(1), threads(3)) == (("8", "1"), ("2", "1"))
     monkeypatch.setenv("OMP_NUM_THREADS", "4")
     assert (threads(1), threads(8)) == (("4", "1"), ("1", "1"))
+
+
+def test_a_users_own_allocator_settings_are_left_alone(monkeypatch):
+    monkeypatch.setattr(os, "environ", {})
+    assert resources.memory_variables() == resources.KEEP_MEMORY
+    monkeypatch.setattr(os, "environ", {"MALLOC_TRIM_THRESHOLD_": "0"})
+    assert resources.memory_variables() == {}
+
+
+@pytest.mark.parametrize(("part", "starts"), [("a.msh", False), ("a.step", True), ("a.msh.geo", True)])
+def test_gmsh_starts_early_unless_the_part_is_a_mesh_file(tmp_path, monkeypatch, part, starts):
+    given = []
+    monkeypatch.setattr(pool, "Worker", lambda variables, modules: given.append(modules))
+    case = write(tmp_path / "a.case.toml", f'part.file = "{part}"\n[[checks]]\nfield = "mass"\n')
+    Solvers(Settings(out=tmp_path / "out")).anticipate([case])
+    assert ["geometry.process:start" in modules for modules in given] == [starts]
 
 
 def test_memory_and_the_work_in_hand_limit_the_workers(eight_cores, monkeypatch):
