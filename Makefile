@@ -11,9 +11,10 @@ CAD_PIP := $(CAD)/bin/python -m pip --quiet --disable-pip-version-check install 
 MACHINES := $(wildcard pipelines/machines/*/)
 GMSH_LIBRARIES := libglu1-mesa libgl1 libxrender1 libxcursor1 libxft2 libxinerama1 libgomp1
 PICTURE_LIBRARIES := libegl1 libgl1-mesa-dri
-# Each test process has a core to itself.
-ONE_THREAD := NUMBA_NUM_THREADS=1 OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
-PYTEST := $(ONE_THREAD) $(BIN)/pytest -q -n auto --dist worksteal
+# Each test process has a core to itself. Tests start Python often, so it must be free to keep its bytecode.
+FOR_TESTS := NUMBA_NUM_THREADS=1 OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE=
+ON_ALL_CORES := -q -n auto --dist worksteal
+PYTEST := $(FOR_TESTS) $(BIN)/pytest $(ON_ALL_CORES)
 
 .DEFAULT_GOAL := help
 .PHONY: help install verify baseline test test-slow test-cad lint validation bench
@@ -36,7 +37,7 @@ test-slow: $(VENV)/.dev test-cad ## Run the validation, cluster, installation an
 	$(PYTEST) -m slow --ignore tests/cad_libraries
 
 test-cad: $(CAD)/.ready ## Run the tests of build123d, CadQuery and the notebook, in a venv of their own
-	$(ONE_THREAD) $(CAD)/bin/python -m pytest -q tests/cad_libraries
+	$(FOR_TESTS) $(CAD)/bin/python -m pytest $(ON_ALL_CORES) tests/cad_libraries
 
 lint: $(VENV)/.dev ## Check style, types and the direction of imports
 	$(BIN)/ruff check .

@@ -24,9 +24,8 @@ if TYPE_CHECKING:
 # A guess at `max_unknowns` before any case is read. If it is wrong, the workers start again.
 USUAL_UNKNOWNS = 1_000_000
 _HAS_FIELD = re.compile(rb"^[^#\n]*\bfield\s*=", re.MULTILINE)
-_HAS_MESH_FILE = re.compile(
-    rf"""\bfile\s*=\s*["'][^"']*({"|".join(map(re.escape, MESH_SUFFIXES))})["']""".encode()
-)
+_ANY_MESH_SUFFIX = "|".join(map(re.escape, MESH_SUFFIXES)).encode()
+_HAS_MESH_FILE = re.compile(rb"""\bfile\s*=\s*["'][^"']*(%b)["']""" % _ANY_MESH_SUFFIX)
 
 
 class Solvers:
