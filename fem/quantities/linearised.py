@@ -51,13 +51,17 @@ class Linearised(Ranged):
         start, end = np.array(self.along)
         line = context.once((Linearised, self.along), lambda: _line(solution, start, end))
         samples, stress = line.samples, line.samples.of(solution.stress.values)
-        length = float(np.linalg.norm(end - start))
-        mended = mend_line(solution, samples, line.ends, length, stations(line.borders)[0], stress)
+        length, places = float(np.linalg.norm(end - start)), stations(line.borders)[0]
+        mended = mend_line(solution, samples, line.ends, length, places, stress)
         value, place = linearise(mended.values, end - start, self.bends, line.borders)
         share = IN_BENDING if self.bends else IN_MEMBRANE
         errors = share * solution.local_errors.stress[samples.sites].mean(axis=1)
         found = average(solution, samples, value, errors, solution.stress.scale)
-        at_edges = _AT_ONE_PLACE * linearise(mended.shortfall, end - start, self.bends, line.borders)[0]
+        # Each end has elements of its own, so its shortfall cannot be counted on to cancel the other's.
+        at_edges = _AT_ONE_PLACE * max(
+            linearise(mended.shortfall * part[:, None], end - start, self.bends, line.borders)[0]
+            for part in (places < 0.5, places >= 0.5, np.ones(len(places)))
+        )
         location = start + place * (end - start)
         found = replace(found, noise=found.noise + at_edges, location=location, failure=line.fault)
         # A line that crosses a singular edge has a finite mean. One that runs along it has none.

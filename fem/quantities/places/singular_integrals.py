@@ -59,9 +59,10 @@ def mend_line(
 
 
 def mend_face(solution: Solution, samples: Samples, values: Floats) -> Mended:
-    """For values (n, columns) at the integration points of faces.
+    """For values (n, 1) at the integration points of faces.
 
-    One fit serves all their edges: it is linear, so it gives the mean of the fits along them.
+    A fit is linear, so one gives the mean of the fits along many edges. But where bending gives the edges
+    opposite signs, their errors would cancel in it, so each sign has its own.
     """
     mesh, found = solution.mesh, solution.singularities
     mended = _unmended(solution, samples, values)
@@ -74,15 +75,15 @@ def mend_face(solution: Solution, samples: Samples, values: Floats) -> Mended:
     away = Distance(mesh, [Region("edge", segments)], mesh.extent)(points)
     nearest = middles[KDTree(mesh.points[middles]).query(points)[1]]
     size, room = mesh.sizes[nearest], _OF_FACE * away.max()
-    fine = _LEAST_REACH * size <= room
-    if not fine.any():
-        return mended
-    away = np.where(fine, away / size, np.inf)
-    share = samples.weights * np.linalg.norm(values, axis=1) * (away < _SPOILT)
-    if not share.any():
-        return mended
-    exponent = float(np.average(found.exponent[nearest], weights=share))
-    return _fitted(mended, away, samples.weights, room / size[fine].max(), exponent)
+    fine, away = _LEAST_REACH * size <= room, away / size
+    held = samples.weights * values[:, 0] * (away < _SPOILT)
+    negative = np.bincount(nearest, held)[nearest] < 0
+    for side in (fine & negative, fine & ~negative):
+        if held[side].any():
+            exponent = float(np.average(found.exponent[nearest[side]], weights=abs(held[side])))
+            reach = room / size[side].max()
+            mended = _fitted(mended, np.where(side, away, np.inf), samples.weights, reach, exponent)
+    return mended
 
 
 def _fitted(before: Mended, away: Floats, weights: Floats, reach: float, exponent: float) -> Mended:

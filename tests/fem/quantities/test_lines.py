@@ -64,3 +64,20 @@ def test_integrals_restore_the_infinite_stress_that_elements_smooth_away():
     assert measured(solution, "stress_xx", on=("x0",), reduce="mean").value == pytest.approx(mean, rel=3e-3)
     assert measured(solution, "membrane", along=line).value == pytest.approx(mean, rel=3e-3)
     assert measured(solution, "membrane_bending", along=line).value == pytest.approx(mean + bending, rel=3e-3)
+
+
+@pytest.mark.parametrize(
+    ("field", "keys"),
+    [("stress_xx", {"on": ("x0",), "reduce": "mean"}), ("membrane", {"along": ((0, 0.01, 0), (0, 0.01, 1))})],
+)
+def test_the_errors_at_two_edges_do_not_cancel_under_bending(field, keys):
+    plain = solve(brick((0.0125, 0.0125, 1), (1, 1, 80)), replace(CLAMPED, loads=()))
+    height, exponent = plain.mesh.points[:, 2], 0.55
+    values = np.zeros_like(plain.stress.values)
+    values[:, 0] = height.clip(1 / 80) ** (exponent - 1) - (1 - height).clip(1 / 80) ** (exponent - 1)
+    on_edge = (height == 0) | (height == 1)
+    edges = replace(plain.singularities, cause=on_edge.astype(int), exponent=np.where(on_edge, exponent, 1.0))
+    solution = replace(plain, stress=replace(plain.stress, values=values), singularities=edges)
+    found = measured(solution, field, **keys)
+    # The manual's 15 % of the infinite term within three elements, at one edge.
+    assert found.noise > 0.15 * (3 / 80) ** exponent / exponent > abs(found.value)

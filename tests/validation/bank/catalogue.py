@@ -5,7 +5,7 @@ from tests.validation.bank.draws import Draw
 
 # The numbers of each family's members. A change to the bands that was prompted by the held-out half spends
 # it: move that half on to the next eight numbers, and compute its answers.
-HALVES = {"calibration": range(8), "held out": range(8, 16)}
+HALVES = {"calibration": range(8), "held out": range(16, 24)}
 
 
 def features(half):
