@@ -1,7 +1,7 @@
 """How far recovered stress and displacement may be from the exact ones, judged on one mesh.
 
 Each is a share of the gap between raw and recovered stress nearby. The shares are calibrated on the exact
-cases of the validation suite, and on one half of its bank of machine features.
+cases of the validation suite, and on part of its bank of machine features.
 """
 
 from functools import cached_property
