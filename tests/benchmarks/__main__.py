@@ -119,8 +119,8 @@ def whole(folder):
     versus("whole command on the block", ours, theirs, "CalculiX", f"{megabytes:.0f} MB", same)
 
 
-def growth(title, solver, problems, unknowns):
-    small, large = timed(solver, problems[0]), timed(solver, problems[1], repeats=1)
+def growth(title, solver, problems, unknowns, repeats=1):
+    small, large = timed(solver, problems[0]), timed(solver, problems[1], repeats)
     print(
         f"{title}, {unknowns[1] / unknowns[0]:.1f} x the unknowns ({unknowns[1]:,}): "
         f"{large['seconds'] / small['seconds']:.1f} x the time ({large['seconds']:.1f} s), "
@@ -134,8 +134,9 @@ def growth(title, solver, problems, unknowns):
 def scaling(folder):
     meshes = [saved(folder, *BULKY), saved(folder, BULKY[0], 10 * BULKY[1])]
     unknowns = [load(mesh).unknowns for mesh in meshes]
-    _, ours = growth("a linear solve", "ours", meshes, unknowns)
-    earlier = release.solved(folder, meshes)
+    # A virtual machine is slow to hand out memory the first time, so both sizes get the median of three.
+    _, ours = growth("a linear solve", "ours", meshes, unknowns, repeats=3)
+    earlier = [middle(release.solved(folder, mesh)) for mesh in meshes]
     print(
         f"the first release: {earlier[1]['seconds'] / earlier[0]['seconds']:.1f} x the time "
         f"({earlier[1]['seconds']:.1f} s) and {earlier[1]['megabytes']:.0f} MB; "

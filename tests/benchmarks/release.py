@@ -51,13 +51,10 @@ def run(tree, folder, paths, *flags, fresh):
     return first, time.perf_counter() - started
 
 
-def solved(folder, meshes):
-    """The first release's figures for each pickled mesh, once it has compiled."""
-    outputs = [
-        subprocess.check_output([sys.executable, "-c", _SOLVE, "ours", mesh], cwd=trees(folder)[1])
-        for mesh in (meshes[0], *meshes)
-    ]
-    return [json.loads(each.splitlines()[-1]) for each in outputs[1:]]
+def solved(folder, mesh):
+    """The first release's figures for three runs on a pickled mesh."""
+    command, tree = [sys.executable, "-c", _SOLVE, "ours", mesh], trees(folder)[1]
+    return [json.loads(subprocess.check_output(command, cwd=tree).splitlines()[-1]) for _ in range(3)]
 
 
 def readme_case(folder):
