@@ -4,6 +4,7 @@ It keeps its own lower triangle, in the order of its sweeps.
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -42,20 +43,12 @@ class Cycle:
 
     def _sweep(self, load: Singles, answer: Singles, pushed: Singles, way: int) -> None:
         lower, strips = self._lower, self._strips
-        arrays = (
-            lower.starts,
-            lower.columns,
-            lower.blocks,
-            self._inverse,
-            strips.order,
-            load,
-            answer,
-            pushed,
-        )
+        arrays = (lower.starts, lower.columns, lower.blocks, self._inverse, strips.order)
+        sweep = partial(_sweep, *arrays, load, answer, pushed)
         if way > 0:
-            strips.forward(lambda start, stop: _sweep(*arrays, start, stop, way))
+            strips.forward(lambda start, stop: sweep(start, stop, way))
         else:
-            strips.backward(lambda start, stop: _sweep(*arrays, stop - 1, start - 1, way))
+            strips.backward(lambda start, stop: sweep(stop - 1, start - 1, way))
 
 
 def _lower_triangle(matrix: BlockSum, order: Ints) -> BlockMatrix:
