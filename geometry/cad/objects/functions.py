@@ -135,6 +135,6 @@ def _imports_from(folder: Path) -> Iterator[None]:
         sys.path.remove(str(folder))
         for name in set(sys.modules) - known:
             top = name.split(".")[0]
-            if (folder / top).is_dir() or (folder / f"{top}.py").exists():
+            if top == "geometry" or (folder / top).is_dir() or (folder / f"{top}.py").exists():
                 del sys.modules[name]
         sys.modules.update(ours)
